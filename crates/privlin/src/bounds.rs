@@ -1,0 +1,58 @@
+//! The paper's bounds, in rows and as exact rates. A rate is L over the rows downloaded.
+//!
+//! They concern weights that form an MDS matrix. With R = K mod D and S = gcd(K, D):
+//!
+//! ```
+//! use privlin::{Params, Ratio, bounds};
+//!
+//! let params = Params::new(24, 9, 2)?; // R = 6, S = 3
+//! assert_eq!(bounds::capacity_upper_bound(params), Ratio::new(1, 3));
+//! assert_eq!(bounds::capacity_lower_bound(params), Ratio::new(1, 4));
+//! assert_eq!(bounds::jplt_rate(params), Ratio::new(2, 17));
+//! assert_eq!(bounds::capacity(params), None);
+//! # Ok::<(), privlin::Error>(())
+//! ```
+
+use num_rational::Ratio;
+
+use crate::protocol::Params;
+
+/// Theorem 1: no individually private scheme downloads fewer than L⌊K/D⌋ + min(L, R) rows.
+pub fn converse_rows(params: Params) -> usize {
+    rows_with_remainder_cost(params, params.dimension())
+}
+
+/// Theorem 2: L⌊K/D⌋ + min(L·R/S, R) rows suffice.
+pub fn achievable_rows(params: Params) -> usize {
+    rows_with_remainder_cost(params, params.dimension().saturating_mul(params.remainder() / params.gcd()))
+}
+
+/// The K − D + L rows of the optimal jointly private scheme.
+pub fn jplt_rows(params: Params) -> usize {
+    params.messages() - params.support_size() + params.dimension()
+}
+
+/// Theorem 1 as a rate: 1 / (⌊K/D⌋ + min(1, R/L)).
+pub fn capacity_upper_bound(params: Params) -> Ratio<usize> {
+    Ratio::new(params.dimension(), converse_rows(params))
+}
+
+/// Theorem 2 as a rate: 1 / (⌊K/D⌋ + min(R/S, R/L)).
+pub fn capacity_lower_bound(params: Params) -> Ratio<usize> {
+    Ratio::new(params.dimension(), achievable_rows(params))
+}
+
+/// The rate of the optimal jointly private scheme: L / (K − D + L).
+pub fn jplt_rate(params: Params) -> Ratio<usize> {
+    Ratio::new(params.dimension(), jplt_rows(params))
+}
+
+/// Corollary 1: the capacity where the paper settles it, which is where R ≤ L or R divides D.
+pub fn capacity(params: Params) -> Option<Ratio<usize>> {
+    let r = params.remainder();
+    (r <= params.dimension() || params.support_size().is_multiple_of(r)).then(|| capacity_upper_bound(params))
+}
+
+fn rows_with_remainder_cost(params: Params, cost: usize) -> usize {
+    params.dimension() * (params.messages() / params.support_size()) + cost.min(params.remainder())
+}

@@ -1,0 +1,116 @@
+//! Queries without decoys: the same weights on every set.
+
+use alloc::{sync::Arc, vec, vec::Vec};
+
+use super::design::WeightedSet;
+use crate::code::Coefficients;
+use crate::coins::{Coins, shuffle, weighted};
+use crate::error::{Error, Result, ascending_order, check_index, check_nonzero, check_shape, reserve};
+use crate::field::Field;
+use crate::protocol::{Block, Demand, Query};
+
+/// The sets of messages of a [`Cover`](crate::schemes::Cover) query, kept in order to ask again.
+///
+/// Two fresh queries for one support show it as the intersection of their blocks. Queries over the same sets, with
+/// any weights and any L, show no more than the first did. The sets are what the server has seen, so they hold no
+/// secret of their own.
+///
+/// ```
+/// # use privlin::{fields::Goldilocks as F, rand::{SeedableRng, rngs::StdRng}, schemes::Cover, *};
+/// # let mut rng = StdRng::seed_from_u64(1);
+/// let mean = Demand::new(100, vec![7, 30, 62], Matrix::<F>::from_rows([[1, 1, 1]])?)?;
+/// let first = Cover.query(&mean, &mut rng)?;
+///
+/// let contrasts = Demand::new(100, vec![7, 30, 62], Matrix::<F>::from_rows([[1, -1, 0], [0, 1, -1]])?)?;
+/// let second = CoverSets::of(&first).query(&contrasts)?;
+/// assert_eq!(CoverSets::of(&second), CoverSets::of(&first));
+/// # Ok::<(), privlin::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CoverSets {
+    messages: usize,
+    sets: Vec<Vec<usize>>,
+}
+
+impl CoverSets {
+    /// The sets that were stored from [`sets`](Self::sets), for a dataset of `messages` messages.
+    pub fn new(messages: usize, mut sets: Vec<Vec<usize>>) -> Result<Self> {
+        check_nonzero("the number of sets", sets.len())?;
+        for set in &mut sets {
+            check_nonzero("the number of messages in a set", set.len())?;
+            *set = ascending_order(set)?.into_iter().map(|at| set[at]).collect();
+            check_index(set[set.len() - 1], messages)?;
+        }
+        sets.sort_unstable();
+        Ok(Self { messages, sets })
+    }
+
+    /// The sets of an earlier query.
+    pub fn of<F: Field>(query: &Query<F>) -> Self {
+        Self {
+            messages: query.messages(),
+            sets: query.blocks().iter().map(|block| block.messages().to_vec()).collect(),
+        }
+    }
+
+    /// The number of messages of the dataset; K in the paper.
+    pub fn messages(&self) -> usize {
+        self.messages
+    }
+
+    /// The sets, each ascending.
+    pub fn sets(&self) -> &[Vec<usize>] {
+        &self.sets
+    }
+
+    /// The query that puts the demand's weights on every set of D messages, and downloads any other set whole.
+    ///
+    /// The demand must have the support that the sets were drawn for, in any order.
+    pub fn query<F: Field, C: Coefficients<F>>(&self, demand: &Demand<F, C>) -> Result<Query<F>> {
+        check_shape("the demand's number of messages K", self.messages, demand.params().messages())?;
+        let support = demand.support();
+        if !self.sets.iter().any(|set| support.iter().all(|message| set.binary_search(message).is_ok())) {
+            return Err(Error::SupportNotCovered { sets: self.sets.len() });
+        }
+        Query::new(self.messages, blocks(self.sets.clone(), support, demand.coefficients())?)
+    }
+}
+
+/// The blocks on ascending `sets`, for the weights that `code` gives to `support`.
+pub(super) fn blocks<F: Field>(
+    sets: Vec<Vec<usize>>,
+    support: &[usize],
+    code: &impl Coefficients<F>,
+) -> Result<Vec<Block<F>>> {
+    // Ascending order: any other pairing of columns with messages marks the real set.
+    let echelon = Arc::new(code.echelon(&ascending_order(support)?)?);
+    let block = |set: Vec<usize>| {
+        if set.len() == support.len() {
+            Block::from_sorted(set, Arc::clone(&echelon))
+        } else {
+            Block::whole(&set)
+        }
+    };
+    sets.into_iter().map(block).collect()
+}
+
+/// Draws a set by weight, shuffles the first D messages onto it, and returns the messages of every set.
+pub(super) fn draw(
+    sets: &[WeightedSet],
+    messages: &[usize],
+    coins: &mut dyn Coins,
+) -> Result<Vec<Vec<usize>>> {
+    if sets.len() == 1 {
+        return Ok(vec![messages.to_vec()]);
+    }
+    let chosen = &sets[weighted(sets.iter().map(|set| set.weight), coins)];
+    let width = chosen.iter().count();
+    reserve::<usize>("indices in the sets of a part", sets.len() as u128 * width as u128)?;
+    let mut dealt = messages.to_vec();
+    shuffle(&mut dealt[..width], coins);
+    let mut placed = vec![0; messages.len()];
+    for (position, message) in chosen.iter().chain(chosen.complement(0..messages.len()).iter()).zip(dealt) {
+        placed[position] = message;
+    }
+    Ok(sets.iter().map(|set| set.iter().map(|position| placed[position]).collect()).collect())
+}

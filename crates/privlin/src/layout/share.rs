@@ -1,0 +1,118 @@
+//! Putting two outer codes on the same rows.
+//!
+//! Each word of one must be nonzero on every column of the other. That holds once the second is moved by a change
+//! of basis in general position, which is searched for in a fixed sequence: it depends on public values alone.
+
+use alloc::{vec, vec::Vec};
+
+use super::outer::Outer;
+use crate::code::Point;
+use crate::coins::Coins;
+use crate::error::{Error, Result};
+use crate::field::{Field, small_order};
+use crate::matrix::{add_multiple, dot};
+
+/// In a field of the size that the error names, each attempt succeeds with a chance above one half.
+const ATTEMPTS: usize = 256;
+
+impl<F: Field> Outer<F> {
+    /// Adds the columns and words of `other`, which has as many rows.
+    pub(super) fn share(&mut self, other: &Self) -> Result<()> {
+        let moved = self.search(other.columns.len(), |motion| {
+            let columns = other.columns.iter().map(|(count, column)| (*count, motion.column(column.clone())));
+            let words = other.combinations.iter().map(|(weight, a)| (*weight, motion.combination(a.clone())));
+            let moved = Self { rows: self.rows, columns: columns.collect(), combinations: words.collect() };
+            moved
+                .columns
+                .iter()
+                .zip(&moved.combinations)
+                .all(|((_, c), (_, a))| self.admits(c, a))
+                .then_some(moved)
+        })?;
+        self.append(moved);
+        Ok(())
+    }
+
+    /// Adds `count` columns that fill `width` positions each, and for each a word that is zero on it alone.
+    ///
+    /// They are points of one line, so they suit each other, and each old column or word rules out one at most.
+    pub(super) fn share_points(&mut self, count: usize, width: usize) -> Result<()> {
+        let spread = |mut vector: Vec<F>| {
+            vector.resize(self.rows, F::ZERO);
+            vector
+        };
+        let moved = self.search(count, |motion| {
+            let points = (0..(count + 2 * self.columns.len()) as u64).map_while(Point::<F>::nth);
+            let pairs = points.map(|point| {
+                let column = motion.column(spread(point.powers(F::ONE, 2).collect()));
+                ((width, column), (width, motion.combination(spread(Point::vanishing_at([point])))))
+            });
+            let (columns, combinations): (Vec<_>, _) =
+                pairs.filter(|((_, c), (_, a))| self.admits(c, a)).take(count).unzip();
+            (columns.len() == count).then_some(Self { rows: self.rows, columns, combinations })
+        })?;
+        self.append(moved);
+        Ok(())
+    }
+
+    fn admits(&self, column: &[F], combination: &[F]) -> bool {
+        self.combinations.iter().all(|(_, old)| !dot(old, column).is_zero())
+            && self.columns.iter().all(|(_, old)| !dot(old, combination).is_zero())
+    }
+
+    fn search(&self, new: usize, attempt: impl Fn(&Motion<F>) -> Option<Self>) -> Result<Self> {
+        let mut sequence = FixedSequence(0);
+        let motions = (0..ATTEMPTS).filter_map(|_| Motion::draw(self.rows, &mut sequence));
+        core::iter::once(Motion::identity(self.rows))
+            .chain(motions)
+            .find_map(|motion| attempt(&motion))
+            .ok_or_else(|| {
+                // By Schwartz–Zippel: each old and new pair sets two conditions, of degree two in the motion.
+                let pairs = (self.columns.len() as u64).saturating_mul(new as u64);
+                let enough = pairs.saturating_mul(8).saturating_add(new as u64 + 4);
+                Error::FieldTooSmallForOuterCode { order: small_order::<F>().unwrap_or(u64::MAX), enough }
+            })
+    }
+}
+
+/// The change of basis T = I + u·vᵀ, whose inverse is I − u·vᵀ/(1 + v·u). Columns become T·c, combinations a·T⁻¹.
+struct Motion<F> {
+    u: Vec<F>,
+    v: Vec<F>,
+    inverse_factor: F,
+}
+
+impl<F: Field> Motion<F> {
+    fn identity(rows: usize) -> Self {
+        Self { u: vec![F::ZERO; rows], v: vec![F::ZERO; rows], inverse_factor: -F::ONE }
+    }
+
+    fn draw(rows: usize, sequence: &mut FixedSequence) -> Option<Self> {
+        let [u, v] = [(); 2].map(|()| (0..rows).map(|_| F::sample(sequence)).collect::<Vec<_>>());
+        Some(Self { inverse_factor: -(F::ONE + dot(&u, &v)).inverse()?, u, v })
+    }
+
+    fn column(&self, mut column: Vec<F>) -> Vec<F> {
+        let factor = dot(&self.v, &column);
+        add_multiple(&mut column, factor, &self.u);
+        column
+    }
+
+    fn combination(&self, mut combination: Vec<F>) -> Vec<F> {
+        let factor = dot(&self.u, &combination) * self.inverse_factor;
+        add_multiple(&mut combination, factor, &self.v);
+        combination
+    }
+}
+
+/// Numbers that are the same on every machine and in every query (SplitMix64). They hide nothing.
+struct FixedSequence(u64);
+
+impl Coins for FixedSequence {
+    fn below(&mut self, n: u64) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed ^ mixed >> 31) % n
+    }
+}

@@ -1,0 +1,18 @@
+//! The protocol that all schemes share: a demand, a linear query, its answer and the recovery.
+
+mod answer;
+mod block;
+mod dataset;
+mod demand;
+mod params;
+mod query;
+mod recover;
+mod scheme;
+
+pub use self::answer::Answer;
+pub use self::block::Block;
+pub use self::dataset::Dataset;
+pub use self::demand::Demand;
+pub use self::params::Params;
+pub use self::query::Query;
+pub use self::scheme::{Privacy, PrivacyScheme, Scheme};

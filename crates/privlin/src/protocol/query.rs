@@ -1,0 +1,64 @@
+//! What the server sees.
+
+use alloc::{sync::Arc, vec::Vec};
+
+use hashbrown::HashSet;
+
+use super::Block;
+use crate::error::{Result, check_index, check_nonzero};
+use crate::field::Field;
+use crate::matrix::Matrix;
+
+/// A linear query: a list of blocks, which may overlap.
+///
+/// A query is canonical: its blocks are sorted and none is repeated. Blocks with equal row spaces share one
+/// [`Echelon`](crate::Echelon) in memory.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Query<F> {
+    messages: usize,
+    blocks: Vec<Block<F>>,
+}
+
+impl<F: Field> Query<F> {
+    /// The query of these blocks, in any order, on a dataset of `messages` messages.
+    pub fn new(messages: usize, mut blocks: Vec<Block<F>>) -> Result<Self> {
+        check_nonzero("the number of messages K", messages)?;
+        check_nonzero("the number of blocks", blocks.len())?;
+        blocks
+            .iter()
+            .flat_map(|block| block.messages().last())
+            .try_for_each(|&last| check_index(last, messages))?;
+        blocks.sort_unstable();
+        blocks.dedup();
+        let mut shared = HashSet::new();
+        for block in &mut blocks {
+            block.echelon = Arc::clone(shared.get_or_insert(Arc::clone(&block.echelon)));
+        }
+        Ok(Self { messages, blocks })
+    }
+
+    /// The number of messages of the dataset that it is for; K in the paper.
+    pub fn messages(&self) -> usize {
+        self.messages
+    }
+
+    /// The blocks, in the order in which the answer lists their rows.
+    pub fn blocks(&self) -> &[Block<F>] {
+        &self.blocks
+    }
+
+    /// The number of rows that it downloads.
+    pub fn rows(&self) -> usize {
+        self.blocks.iter().map(Block::rows).sum()
+    }
+
+    /// The dense matrix, of K columns, whose product with the dataset is the answer. For inspection at small sizes.
+    pub fn matrix(&self) -> Matrix<F> {
+        let mut matrix = Matrix::from_fn(self.rows(), self.messages, |_, _| F::ZERO);
+        let rows = self.blocks.iter().flat_map(|block| (0..block.rows()).map(|i| block.row(i)));
+        for (i, row) in rows.enumerate() {
+            row.for_each(|(message, weight)| matrix[(i, message)] = weight);
+        }
+        matrix
+    }
+}

@@ -1,0 +1,24 @@
+//! The schemes. With R = K mod D and S = gcd(K, D):
+//!
+//! | scheme | rows | privacy | private when V is |
+//! |---|---|---|---|
+//! | [`Cover`] | planned | individual | **anything**, even known to the server |
+//! | [`Euclid`] | planned, never above `GpcPia` | individual | drawn from a code family |
+//! | [`GpcPia`] | L⌊K/D⌋ + min(L·R/S, R) | individual | drawn from a code family |
+//! | [`Jplt`] | K − D + L | joint | drawn from a code family |
+//! | [`Iplc`], for L = 1 | ⌊K/D⌋ + R/S | individual | drawn from a code family |
+//! | [`Ipir`], for L = D | K | joint | anything |
+
+mod cover;
+mod euclid;
+mod gpc_pia;
+mod ipir;
+mod iplc;
+mod jplt;
+
+pub use self::cover::Cover;
+pub use self::euclid::Euclid;
+pub use self::gpc_pia::GpcPia;
+pub use self::ipir::Ipir;
+pub use self::iplc::Iplc;
+pub use self::jplt::Jplt;
