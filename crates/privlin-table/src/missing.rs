@@ -1,0 +1,76 @@
+//! Which cells of a message are missing.
+
+use std::ops::Range;
+
+/// Runs of missing cells, each as two LEB128 numbers: the cells present before it, and its length.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Runs(Vec<u8>);
+
+impl Runs {
+    /// `None` unless `bytes` are nonempty runs within `length` cells.
+    pub fn from_bytes(bytes: Vec<u8>, length: usize) -> Option<Self> {
+        let (mut rest, mut end) = (&bytes[..], 0);
+        while !rest.is_empty() {
+            end = next_run(&mut rest, end).filter(|run| !run.is_empty() && run.end <= length)?.end;
+        }
+        Some(Self(bytes))
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Range<usize>> {
+        let (mut rest, mut end) = (&self.0[..], 0);
+        std::iter::from_fn(move || next_run(&mut rest, end).inspect(|run| end = run.end))
+    }
+}
+
+fn next_run(bytes: &mut &[u8], after: usize) -> Option<Range<usize>> {
+    let start = after.checked_add(next_number(bytes)?)?;
+    Some(start..start.checked_add(next_number(bytes)?)?)
+}
+
+fn next_number(bytes: &mut &[u8]) -> Option<usize> {
+    let last = bytes.iter().take(9).position(|&byte| byte < 0x80)?;
+    let number = bytes.split_off(..=last)?.iter().rev().fold(0, |n, &byte| n << 7 | u64::from(byte & 0x7f));
+    number.try_into().ok()
+}
+
+#[derive(Default)]
+pub(crate) struct RunsBuilder {
+    bytes: Vec<u8>,
+    /// The end of the last run written.
+    written: usize,
+    open: Range<usize>,
+}
+
+impl RunsBuilder {
+    /// Positions come in ascending order.
+    pub fn push(&mut self, position: usize) {
+        if position != self.open.end {
+            self.close();
+            self.open.start = position;
+        }
+        self.open.end = position + 1;
+    }
+
+    fn close(&mut self) {
+        if self.open.is_empty() {
+            return;
+        }
+        for mut number in [self.open.start - self.written, self.open.len()] {
+            while number >= 0x80 {
+                self.bytes.push(number as u8 | 0x80);
+                number >>= 7;
+            }
+            self.bytes.push(number as u8);
+        }
+        self.written = self.open.end;
+    }
+
+    pub fn finish(mut self) -> Runs {
+        self.close();
+        Runs(self.bytes)
+    }
+}

@@ -1,0 +1,211 @@
+//! Delimited text: its titles, its header and its rows.
+
+mod encoding;
+mod header;
+mod records;
+mod sample;
+mod survey;
+
+use std::fmt::Display;
+
+use encoding::Text;
+use header::{Verdict, has_row_names, judge};
+pub(crate) use records::Record;
+use records::Records;
+use sample::{Lenient, Sample};
+pub(crate) use survey::Survey;
+
+use crate::error::{Cause, Quoted, Result, Role};
+use crate::names::{Index, numbered};
+use crate::options::{Delimiter, Options};
+use crate::source::Source;
+
+/// What was guessed or left out, for the summary.
+pub(crate) struct Notes {
+    role: Role,
+    pub lines: Vec<String>,
+}
+
+impl Notes {
+    pub fn new(role: Role) -> Self {
+        Self { role, lines: Vec::new() }
+    }
+
+    /// A guess that `flag` overrides.
+    pub fn guess(&mut self, note: impl Display, flag: &str) {
+        self.lines.push(format!("{note} ({}{flag})", self.role.dashes()));
+    }
+
+    pub fn remark(&mut self, note: impl Display) {
+        self.lines.push(note.to_string());
+    }
+}
+
+/// The first few of `items`, and the number of the rest.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> Option<String> {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items.by_ref().take(5).map(|item| item.to_string()).collect();
+    match items.count() {
+        _ if shown.is_empty() => None,
+        0 => Some(shown.join(", ")),
+        rest => Some(format!("{} and {rest} more", shown.join(", "))),
+    }
+}
+
+/// A text file whose layout is known.
+pub(crate) struct Sheet<'a> {
+    text: Text<'a>,
+    pub delimiter: Delimiter,
+    /// The number of lines above the data.
+    above: u64,
+    /// The header's line.
+    pub header: Option<u64>,
+    /// One for each column; empty where the header is.
+    pub names: Vec<String>,
+    /// The fewest cells that a row may have: the rest are trailing separators.
+    required: usize,
+    /// The first rows of data.
+    pub sample: Vec<Record>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn open(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
+        let text = Text::open(source, options, notes)?;
+        let Sample { delimiter, mut rows, width, .. } = Sample::take(text, options, notes)?;
+        let cells = Lenient::new(options);
+        let titles =
+            if options.skip.is_some() { 0 } else { count_titles(&rows, width, options, &cells, notes.role) };
+        let (first, body) = rows[titles..].split_first().ok_or(Cause::NoRows)?;
+        if titles > 0 {
+            let title = rows[0].text(0);
+            let note = format_args!("the table starts on line {}, below {}", first.line, Quoted(&title));
+            notes.guess(note, "skip");
+        }
+
+        let first = first.uncommented(width);
+        let extent = extent_of(body, width);
+        let short = first.len() + 1 == width && first.extent() < extent;
+        let verdict = match options.header {
+            Some(true) => Verdict::Header,
+            Some(false) => Verdict::Data,
+            None if short && has_row_names(body, &cells) && is_short_header(&first, body, &cells) => {
+                Verdict::Header
+            }
+            None if short && !cells.has_number(&first) => Verdict::Unclear(
+                "it is one cell short of the rows below, which do not start with row names (or is the delimiter wrong?)",
+            ),
+            None if short => Verdict::Data,
+            None => judge(&first, body, &cells, notes.role),
+        };
+        let (header, names, required) = match verdict {
+            Verdict::Unclear(reason) => {
+                return Err(Cause::AmbiguousHeader { line: first.line, reason }.into());
+            }
+            Verdict::Data => (None, numbered(width), extent_of(&rows[titles..], width)),
+            Verdict::Header => {
+                let corner = short.then(String::new);
+                let names: Vec<_> =
+                    corner.into_iter().chain((0..first.len()).map(|i| first.text(i))).collect();
+                let required = (first.extent() + usize::from(short)).max(extent.min(names.len()));
+                (Some(first.line), names, required)
+            }
+        };
+        match (options.header, header) {
+            (None, Some(line)) => notes.guess(format_args!("line {line} is the header"), "no-header"),
+            (None, None) => notes.guess("there is no header, so columns are named 1, 2, …", "header"),
+            (Some(_), _) => {}
+        }
+        let above = match header {
+            Some(_) => first.last_line,
+            None if titles > 0 => first.line - 1,
+            // A first row of `""` is blank to the sample, and a missing value in a single column.
+            None if width == 1 && !source.start()?.starts_with(b"sep=") => options.skip.unwrap_or(0),
+            None => first.line - 1,
+        };
+        let sample = rows.split_off(titles + usize::from(header.is_some()));
+        Ok(Self { text, delimiter, above, header, names, required, sample })
+    }
+
+    /// The columns that options give by name or by position.
+    pub fn find<'s>(&self, columns: impl IntoIterator<Item = &'s String>) -> Result<Vec<usize>> {
+        let index = std::cell::LazyCell::new(|| Index::new(&self.names));
+        let find = |column: &String| match column.trim().parse::<usize>() {
+            Ok(position) if (1..=self.names.len()).contains(&position) && !index.contains(column) => {
+                Ok(position - 1)
+            }
+            _ => index.find(column, None),
+        };
+        columns.into_iter().map(find).collect()
+    }
+
+    /// A column's name, or its position if it has none.
+    pub fn name(&self, column: usize) -> String {
+        if self.names[column].is_empty() { (column + 1).to_string() } else { self.names[column].clone() }
+    }
+
+    /// Visits every row of data, and returns the number of blank rows between them.
+    pub fn rows(&self, mut visit: impl FnMut(&Record) -> Result<()>) -> Result<u64> {
+        let mut records = Records::new(self.text.lines()?, self.delimiter, self.above)?;
+        let (mut record, mut blanks, mut pending) = (Record::default(), 0, None);
+        while records.read(&mut record)? {
+            let extent = record.extent();
+            if extent == 0 && !(record.starts_quoted && self.names.len() == 1) {
+                pending = pending.map(|count| count + 1);
+                continue;
+            }
+            if record.len() < self.required || extent > self.names.len() {
+                let (line, found, delimiter) = (record.line, record.len(), self.delimiter);
+                let expected = if found < self.required { self.required } else { self.names.len() };
+                return Err(Cause::Ragged { line, found, expected, delimiter }.into());
+            }
+            blanks += pending.replace(0).unwrap_or(0);
+            visit(&record)?;
+        }
+        Ok(blanks)
+    }
+}
+
+/// The number of columns that rows of the usual width fill.
+fn extent_of(rows: &[Record], width: usize) -> usize {
+    rows.iter().filter(|row| row.len() == width && !row.is_comment()).map(Record::extent).max().unwrap_or(0)
+}
+
+/// A short row with numbers is a header only if it cannot be a row of data that lost a cell.
+fn is_short_header(first: &Record, body: &[Record], cells: &Lenient) -> bool {
+    let words = first.cells().filter(|cell| !cells.is_number(cell)).count();
+    let labels = body.first().map_or(0, |row| row.cells().filter(|cell| !cells.is_number(cell)).count());
+    !cells.has_number(first) || words > labels || (words == 0 && labels > 0)
+}
+
+/// The number of rows above the table.
+fn count_titles(rows: &[Record], width: usize, options: &Options, cells: &Lenient, role: Role) -> usize {
+    // Whatever is narrower than the table, and stands above a header, is a title.
+    let extent = extent_of(rows, width);
+    let full = rows.iter().position(|row| row.extent() >= extent && !row.is_comment()).unwrap_or(0);
+    let is_data = |row: &Record| {
+        row.len() >= width
+            && !row.is_comment()
+            && cells.is_number(row.cell(row.extent() - 1))
+            && row.extent() > 2
+    };
+    if full > 0
+        && options.header != Some(false)
+        && !rows[..full]
+            .iter()
+            .any(|row| is_data(row) || (row.extent() + 1 == extent && row.extent() > 2 && !row.is_comment()))
+        && judge(&rows[full], &rows[full + 1..], cells, role) == Verdict::Header
+    {
+        return full;
+    }
+    // Otherwise only what can be neither header nor data is.
+    let is_title = |(i, row): &(usize, &Record)| match row.is_comment() {
+        true => {
+            let last = rows.get(i + 1).is_none_or(|next| !next.is_comment());
+            let remark = options.header == Some(false) && !cells.has_number(row);
+            let labelled_data = row.len() == width && row.cell(0) != b"#" && cells.has_number(row);
+            !labelled_data && (remark || !last || row.uncommented(width).len() != width)
+        }
+        false => row.len() + 1 < width && !cells.has_number(row) && *i < full,
+    };
+    rows.iter().enumerate().take_while(is_title).count().min(rows.len().saturating_sub(1))
+}

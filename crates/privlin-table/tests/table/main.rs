@@ -1,0 +1,87 @@
+//! Tables and weights, from files to printed results.
+
+mod arithmetic;
+mod description;
+mod npy;
+mod properties;
+mod text;
+mod weights;
+
+use privlin::schemes::Cover;
+use privlin::{Dataset, PrivacyScheme};
+use privlin_table::{Data, Error, Options, Plan, Results, Source, Table, TableField, Weights};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+
+fn rng(seed: u64) -> StdRng {
+    StdRng::seed_from_u64(seed)
+}
+
+fn load_with(file: impl AsRef<[u8]>, options: &Options) -> Result<Table, Error> {
+    Table::load(Source::from_bytes("table", file.as_ref()), options)
+}
+
+#[track_caller]
+fn load(file: impl AsRef<[u8]>) -> Table {
+    match load_with(file.as_ref(), &Options::default()) {
+        Ok(table) => table,
+        Err(error) => panic!("{error}, in {:?}", String::from_utf8_lossy(file.as_ref())),
+    }
+}
+
+fn read_weights(file: impl AsRef<[u8]>) -> Result<Weights, Error> {
+    Weights::read(Source::from_bytes("weights", file.as_ref()), &Options::default())
+}
+
+/// Goes through a real query, answer and recovery.
+fn run<'a>(table: &'a Table, weights: &Weights) -> Results<'a> {
+    fn exchange<'a, F: TableField>(plan: &Plan<'a>, dataset: &Dataset<F>) -> Results<'a> {
+        let demand = plan.demand().unwrap();
+        let query = Cover.query(&demand, &mut rng(1)).unwrap();
+        plan.results(&query.recover(&demand, &dataset.answer(&query).unwrap()).unwrap()).unwrap()
+    }
+    let plan = weights.resolve(table.description()).unwrap();
+    match table.data() {
+        Data::Goldilocks(dataset) => exchange(&plan, dataset),
+        Data::Mersenne127(dataset) => exchange(&plan, dataset),
+    }
+}
+
+fn csv(results: &Results<'_>) -> String {
+    let mut bytes = Vec::new();
+    results.write_csv(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+/// Each message as `name: value value`, with `_` for a missing cell, and `; ` between messages.
+fn messages(table: &Table) -> String {
+    let message = |name: &String| {
+        let results = run(table, &Weights::sum([name]));
+        let values =
+            results.outputs()[0].values().map(|value| value.map_or("_".into(), |value| value.to_string()));
+        format!("{name}: {}", values.collect::<Vec<_>>().join(" "))
+    };
+    table.description().names().iter().map(message).collect::<Vec<_>>().join("; ")
+}
+
+#[track_caller]
+fn assert_refused<T>(result: Result<T, Error>, parts: &[&str]) {
+    let Err(error) = result else { panic!("accepted, and should have been refused with {parts:?}") };
+    let message = error.to_string();
+    assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
+}
+
+/// A .npy file of the given major version.
+fn npy_file(version: u8, descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
+    let order = if fortran { "True" } else { "False" };
+    let header = format!("{{'descr': {descr}, 'fortran_order': {order}, 'shape': {shape}, }}   \n");
+    let length = (header.len() as u32).to_le_bytes();
+    [b"\x93NUMPY", &[version, 0][..], &length[..if version == 1 { 2 } else { 4 }], header.as_bytes(), data]
+        .concat()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
