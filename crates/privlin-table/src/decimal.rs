@@ -67,8 +67,14 @@ impl Decimal {
         self
     }
 
+    /// The magnitude in units of 10^`unit`, in the common case where that is one product of machine words.
+    #[inline(always)]
+    pub(crate) fn quick_units(self, unit: i32) -> Option<u128> {
+        let power = *POWERS[..19].get(self.exponent.wrapping_sub(unit) as usize)? as u64;
+        Some(u128::from(u64::try_from(self.magnitude).ok()?) * u128::from(power))
+    }
+
     /// The nearest multiple of 10^`unit`, halves away from zero. `None` if it overflows.
-    #[inline]
     pub(crate) fn in_units(self, unit: i32) -> Option<Rounded> {
         let power = POWERS.get(self.exponent.abs_diff(unit) as usize);
         let (magnitude, exact) = match power {
@@ -124,31 +130,45 @@ pub(crate) struct Span {
     finest: i32,
     /// The largest magnitude, as the power of ten just above it and its digits padded to 38.
     largest: (i32, u128),
+    /// No more than the largest magnitude in units of the last digit: smaller numbers change nothing.
+    ceiling: u128,
 }
 
 impl Default for Span {
     fn default() -> Self {
-        Self { finest: i32::MAX, largest: (i32::MIN, 0) }
+        Self { finest: i32::MAX, largest: (i32::MIN, 0), ceiling: 0 }
     }
 }
 
 impl Span {
     /// `number` has at most 38 digits.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, number: Decimal) {
+        if number.quick_units(self.finest).is_none_or(|units| units > self.ceiling) {
+            self.widen(number);
+        }
+    }
+
+    fn widen(&mut self, number: Decimal) {
         if number.is_zero() {
             return;
         }
-        if number.exponent < self.finest {
-            self.finest = self.finest.min(number.reduced().exponent);
-        }
+        let finest = if number.exponent < self.finest {
+            self.finest.min(number.reduced().exponent)
+        } else {
+            self.finest
+        };
         let digits = digits(number.magnitude);
-        let size = (digits + number.exponent, number.magnitude * POWERS[(38 - digits) as usize]);
-        self.largest = self.largest.max(size);
+        let largest =
+            self.largest.max((digits + number.exponent, number.magnitude * POWERS[(38 - digits) as usize]));
+        if (finest, largest) != (self.finest, self.largest) {
+            (self.finest, self.largest) = (finest, largest);
+            self.ceiling = self.largest().in_units(finest).map_or(u128::MAX, |largest| largest.units as u128);
+        }
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self { finest: self.finest.min(other.finest), largest: self.largest.max(other.largest) }
+        Self { finest: self.finest.min(other.finest), largest: self.largest.max(other.largest), ceiling: 0 }
     }
 
     pub fn largest(self) -> Decimal {

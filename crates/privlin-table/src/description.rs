@@ -6,11 +6,11 @@ use std::ops::Range;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::cell::RANGE;
 use crate::decimal::{Decimal, POWERS};
 use crate::error::{Cause, Error, Quoted};
 use crate::missing::Runs;
 use crate::names::first_repeat;
+use crate::number::RANGE;
 use crate::options::Messages;
 use crate::scale::{EXACT_DIGITS, FieldKind, Scale};
 

@@ -94,7 +94,7 @@ pub enum Cause {
     /// A row has `found` cells where the table has `expected`.
     Ragged { line: u64, found: usize, expected: usize, delimiter: Delimiter },
     /// The first row could be a header, a title or data.
-    AmbiguousHeader { line: u64, reason: &'static str },
+    AmbiguousHeader { line: u64, reason: String },
     /// A number has one value with a decimal point and another with a decimal comma.
     AmbiguousNumber { place: Place, cell: String },
     /// One number has a decimal point, and another a decimal comma.

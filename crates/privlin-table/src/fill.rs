@@ -7,7 +7,7 @@ use std::slice::Iter;
 use privlin::Dataset;
 use privlin::fields::{Goldilocks, Mersenne127};
 
-use crate::decimal::{Decimal, Span};
+use crate::decimal::{Decimal, Rounded, Span};
 use crate::description::{Description, TextColumn};
 use crate::error::{Cause, Result};
 use crate::missing::RunsBuilder;
@@ -59,18 +59,23 @@ impl Filler {
     /// Takes the next cell, or `None` for a missing one.
     #[inline(always)]
     pub fn push(&mut self, cell: Option<Decimal>) -> Result<()> {
-        let units = match cell.map(|number| number.in_units(self.scale.unit)) {
-            None => self.record_missing().map(|()| 0)?,
-            Some(Some(value))
-                if value.units.unsigned_abs() <= self.scale.largest
-                    && (value.exact || self.scale.rounded) =>
-            {
-                value.units
-            }
-            Some(_) => return Err(Cause::Changed.into()),
-        };
+        let units =
+            match cell.and_then(|number| Some((number.quick_units(self.scale.unit)?, number.negative))) {
+                Some((units, negative)) if units <= self.scale.largest => {
+                    let sign = -i128::from(negative);
+                    (units as i128 ^ sign) - sign
+                }
+                _ => self.unusual_units(cell)?,
+            };
         self.tile.push(units);
         if self.tile.len() == self.tile_size { self.flush() } else { Ok(()) }
+    }
+
+    fn unusual_units(&mut self, cell: Option<Decimal>) -> Result<i128> {
+        let Some(number) = cell else { return self.record_missing().map(|()| 0) };
+        let Scale { unit, largest, rounded, .. } = self.scale;
+        let foreseen = |value: &Rounded| value.units.unsigned_abs() <= largest && (value.exact || rounded);
+        Ok(number.in_units(unit).filter(foreseen).ok_or(Cause::Changed)?.units)
     }
 
     fn record_missing(&mut self) -> Result<()> {

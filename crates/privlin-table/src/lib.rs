@@ -32,6 +32,7 @@ mod fill;
 mod missing;
 mod names;
 mod npy;
+mod number;
 mod options;
 mod plan;
 mod results;

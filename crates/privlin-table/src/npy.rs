@@ -5,12 +5,13 @@ use std::sync::{LazyLock, OnceLock};
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use crate::cell::{Cell, Spelling, plain};
+use crate::cell::{Cell, Spelling};
 use crate::decimal::{Decimal, Span};
 use crate::description::Description;
 use crate::error::{Cause, Error, Result};
 use crate::fill::{Data, Filler};
 use crate::names::numbered;
+use crate::number::plain;
 use crate::options::{DecimalMark, Messages, Options};
 use crate::source::{Progress, Source};
 
@@ -144,7 +145,10 @@ impl<'a> Array<'a> {
     /// A float reads as it prints: the shortest decimal that gives it back, or `NaN`, `inf` or `-inf`.
     #[inline(always)]
     fn cell<const SIZE: usize>(&self, bits: u64) -> Cell {
-        let printed = |text: &str| self.spelling.read(text.as_bytes());
+        let printed = |text: &str| match plain(text.as_bytes(), b'.') {
+            Some(number) => self.spelling.unless_missing(number),
+            None => self.spelling.read(text.as_bytes()),
+        };
         let integer = |value| self.spelling.unless_missing(Decimal::new(value, 0));
         match (self.kind, SIZE) {
             (Kind::Bool, _) => integer((bits != 0).into()),

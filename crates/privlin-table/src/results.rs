@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Write};
 
 use npyz::WriterBuilder;
 
-use crate::cell::plain;
 use crate::decimal::Decimal;
 use crate::description::Description;
 use crate::error::Quoted;
+use crate::number::plain;
 
 /// One weighted sum, with a value for each position of a message.
 #[derive(Clone, Debug)]

@@ -105,6 +105,10 @@ fn load_text(
     let mut lines = Vec::new();
     sheet.rows(|record| {
         for &column in &numeric {
+            if let Some(number) = record.quick_number(column, &survey.spelling) {
+                filler.push(Some(number))?;
+                continue;
+            }
             match survey.spelling.read(record.cell(column)) {
                 Cell::Word => return Err(Cause::Changed.into()),
                 cell => filler.push(cell.number())?,

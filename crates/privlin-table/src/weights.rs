@@ -1,6 +1,6 @@
 //! Weights as a user gives them: a file, or the names of a sum or a mean.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::cell::Spelling;
 use crate::decimal::Decimal;
@@ -79,7 +79,7 @@ impl Weights {
         if let Some((line, _)) = self.guessed_header.as_ref().filter(|(_, cell)| index.contains(cell)) {
             return Err(Cause::AmbiguousHeader {
                 line: *line,
-                reason: "it starts with a name from the table",
+                reason: "it starts with a name from the table".into(),
             }
             .into());
         }
@@ -119,6 +119,10 @@ impl Weights {
         }
         let mut text = sheet.find(&options.text)?;
         text.push(names);
+        if names != 0 && sheet.has_index() {
+            text.push(0);
+            notes.remark("the first column only counts the rows, and is left out");
+        }
         let survey = Survey::take(&sheet, &text, options, &mut notes, &mut || {})?;
         let mut records = Vec::new();
         sheet.rows(|record| {
@@ -178,20 +182,19 @@ impl Row {
 
 /// The column of names is the first, unless that holds no word and another is plainly the one.
 fn guess_names(sheet: &Sheet<'_>) -> usize {
-    let headed = |&i: &usize| ["column", "name"].contains(&folded(&sheet.names[i]).as_str());
     let is_word = |row: &Record, i: usize| row.text(i).starts_with(char::is_alphabetic);
-    // Names may be numbers, with remarks beside them. But they are whole, and differ from each other.
-    let could_be_names = |i: usize| {
-        let mut seen = std::collections::HashSet::new();
-        let valid = |row: &Record| !row.cell(i).is_empty() && row.cell(i).iter().all(u8::is_ascii_digit);
-        sheet.sample.iter().any(|row| is_word(row, i))
-            || sheet.sample.iter().all(|row| valid(row) && seen.insert(row.cell(i)))
-    };
-    let columns = || 0..sheet.names.len();
-    let first_words = sheet.sample.iter().any(|row| is_word(row, 0));
-    columns()
-        .find(|i| !first_words && headed(i))
-        .or_else(|| could_be_names(0).then_some(0))
-        .or_else(|| columns().find(|&i| sheet.sample.iter().all(|row| is_word(row, i))))
-        .unwrap_or(0)
+    if sheet.sample.iter().any(|row| is_word(row, 0)) {
+        return 0;
+    }
+    // Names may be numbers, with remarks beside them. But then they are whole, and all different.
+    let mut seen = HashSet::new();
+    let numbered = !sheet.has_index()
+        && sheet
+            .sample
+            .iter()
+            .all(|row| row.cell(0).iter().all(u8::is_ascii_digit) && seen.insert(row.cell(0)));
+    let headed = sheet.names.iter().position(|name| ["column", "name"].contains(&folded(name).as_str()));
+    let worded =
+        (0..sheet.names.len()).find(|&i| !numbered && sheet.sample.iter().all(|row| is_word(row, i)));
+    headed.or(worded).unwrap_or(0)
 }

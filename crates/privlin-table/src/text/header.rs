@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::records::Record;
 use super::sample::Lenient;
 use crate::cell::Cell;
-use crate::error::Role;
+use crate::error::{Quoted, Role};
 
 /// Words that head a column of labels, and are seldom labels themselves.
 const HEADINGS: [&str; 16] = [
@@ -13,11 +13,11 @@ const HEADINGS: [&str; 16] = [
     "date", "time", "year", "subject", "index",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(crate) enum Verdict {
     Header,
     Data,
-    Unclear(&'static str),
+    Unclear(String),
 }
 
 /// Compares `row` with the rows of `body`, column by column.
@@ -35,13 +35,13 @@ pub(crate) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) 
             columns if words > 0 && 2 * words + 1 >= columns && row.extent() > 1 => Verdict::Header,
             1 if words == 1 && row.len() == 1 => Verdict::Header,
             _ if words == 0 && (!labelled || over_numbers().any(|cell| !cell.is_empty())) => Verdict::Data,
-            _ => Verdict::Unclear("it leaves most numeric columns without a name or a number"),
+            _ => Verdict::Unclear("it leaves most numeric columns without a name or a number".into()),
         };
     }
 
     let usual = |test: fn(&[f64]) -> bool| {
         let rows = body.iter().map(|row| numbers_in(row, cells)).filter(|numbers| !numbers.is_empty());
-        rows.map(|numbers| if test(&numbers) { 1 } else { -1 }).sum::<i32>() >= 0
+        rows.map(|numbers| if test(&numbers) { 1 } else { -1 }).sum::<i32>() >= i32::from(body.is_empty())
     };
     let years = are_years(&numbers) && !usual(|numbers| numbers.iter().all(|n| (1500.0..2500.0).contains(n)));
     let steps = numbers.len() >= 3 && is_even(&numbers) && !usual(is_even);
@@ -61,12 +61,12 @@ pub(crate) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) 
         || (heading && (counts || role == Role::Weights))
     {
         Verdict::Header
-    } else if words > 0 {
-        Verdict::Unclear("it has both words and numbers above numeric columns")
+    } else if let Some(i) = (0..row.len()).find(|&i| numeric[i] && cells.read(row.cell(i)) == Cell::Word) {
+        Verdict::Unclear(format!("it has numbers, but column {} is the word {}", i + 1, Quoted(&row.text(i))))
     } else if years || (steps && (numbers.len() >= 5 || numbers[0] == 0.0)) {
-        Verdict::Unclear("its numbers look like years or positions, unlike those below")
+        Verdict::Unclear("its numbers look like years or positions, unlike those below".into())
     } else if distinct && (heading || (corner && labels_below)) {
-        Verdict::Unclear("it has numbers, but its label is unlike those below")
+        Verdict::Unclear("it has numbers, but its label is unlike those below".into())
     } else {
         Verdict::Data
     }
@@ -80,7 +80,7 @@ pub(crate) fn has_row_names(body: &[Record], cells: &Lenient) -> bool {
 }
 
 /// Whether the first cells count up from 0 or 1.
-fn is_index(body: &[Record]) -> bool {
+pub(crate) fn is_index(body: &[Record]) -> bool {
     (0..2).any(|first| {
         body.iter().zip(first..).all(|(row, n): (_, u64)| row.cell(0) == n.to_string().as_bytes())
     })

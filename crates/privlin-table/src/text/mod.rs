@@ -5,15 +5,17 @@ mod header;
 mod records;
 mod sample;
 mod survey;
+mod top;
 
 use std::fmt::Display;
 
 use encoding::Text;
-use header::{Verdict, has_row_names, judge};
+use header::Verdict;
 pub(crate) use records::Record;
 use records::Records;
 use sample::{Lenient, Sample};
 pub(crate) use survey::Survey;
+use top::Top;
 
 use crate::error::{Cause, Quoted, Result, Role};
 use crate::names::{Index, numbered};
@@ -71,10 +73,9 @@ pub(crate) struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     pub fn open(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
         let text = Text::open(source, options, notes)?;
-        let Sample { delimiter, mut rows, width, .. } = Sample::take(text, options, notes)?;
-        let cells = Lenient::new(options);
-        let titles =
-            if options.skip.is_some() { 0 } else { count_titles(&rows, width, options, &cells, notes.role) };
+        let Sample { delimiter, skip, mut rows, width, .. } = Sample::take(text, options, notes)?;
+        let top = Top { width, cells: Lenient::new(options), header: options.header, role: notes.role };
+        let titles = if options.skip.is_some() { 0 } else { top.count_titles(&rows) };
         let (first, body) = rows[titles..].split_first().ok_or(Cause::NoRows)?;
         if titles > 0 {
             let title = rows[0].text(0);
@@ -83,25 +84,13 @@ impl<'a> Sheet<'a> {
         }
 
         let first = first.uncommented(width);
-        let extent = extent_of(body, width);
-        let short = first.len() + 1 == width && first.extent() < extent;
-        let verdict = match options.header {
-            Some(true) => Verdict::Header,
-            Some(false) => Verdict::Data,
-            None if short && has_row_names(body, &cells) && is_short_header(&first, body, &cells) => {
-                Verdict::Header
-            }
-            None if short && !cells.has_number(&first) => Verdict::Unclear(
-                "it is one cell short of the rows below, which do not start with row names (or is the delimiter wrong?)",
-            ),
-            None if short => Verdict::Data,
-            None => judge(&first, body, &cells, notes.role),
-        };
+        let (extent, short) = (top.extent(body), top.is_short(&first, body));
+        let verdict = top.judge(&first, body);
         let (header, names, required) = match verdict {
             Verdict::Unclear(reason) => {
                 return Err(Cause::AmbiguousHeader { line: first.line, reason }.into());
             }
-            Verdict::Data => (None, numbered(width), extent_of(&rows[titles..], width)),
+            Verdict::Data => (None, numbered(width), top.extent(&rows[titles..])),
             Verdict::Header => {
                 let corner = short.then(String::new);
                 let names: Vec<_> =
@@ -118,9 +107,7 @@ impl<'a> Sheet<'a> {
         let above = match header {
             Some(_) => first.last_line,
             None if titles > 0 => first.line - 1,
-            // A first row of `""` is blank to the sample, and a missing value in a single column.
-            None if width == 1 && !source.start()?.starts_with(b"sep=") => options.skip.unwrap_or(0),
-            None => first.line - 1,
+            None => skip,
         };
         let sample = rows.split_off(titles + usize::from(header.is_some()));
         Ok(Self { text, delimiter, above, header, names, required, sample })
@@ -143,6 +130,11 @@ impl<'a> Sheet<'a> {
         if self.names[column].is_empty() { (column + 1).to_string() } else { self.names[column].clone() }
     }
 
+    /// Whether the first column is the unnamed count of rows that pandas and R write.
+    pub fn has_index(&self) -> bool {
+        self.names[0].is_empty() && header::is_index(&self.sample)
+    }
+
     /// Visits every row of data, and returns the number of blank rows between them.
     pub fn rows(&self, mut visit: impl FnMut(&Record) -> Result<()>) -> Result<u64> {
         let mut records = Records::new(self.text.lines()?, self.delimiter, self.above)?;
@@ -163,49 +155,4 @@ impl<'a> Sheet<'a> {
         }
         Ok(blanks)
     }
-}
-
-/// The number of columns that rows of the usual width fill.
-fn extent_of(rows: &[Record], width: usize) -> usize {
-    rows.iter().filter(|row| row.len() == width && !row.is_comment()).map(Record::extent).max().unwrap_or(0)
-}
-
-/// A short row with numbers is a header only if it cannot be a row of data that lost a cell.
-fn is_short_header(first: &Record, body: &[Record], cells: &Lenient) -> bool {
-    let words = first.cells().filter(|cell| !cells.is_number(cell)).count();
-    let labels = body.first().map_or(0, |row| row.cells().filter(|cell| !cells.is_number(cell)).count());
-    !cells.has_number(first) || words > labels || (words == 0 && labels > 0)
-}
-
-/// The number of rows above the table.
-fn count_titles(rows: &[Record], width: usize, options: &Options, cells: &Lenient, role: Role) -> usize {
-    // Whatever is narrower than the table, and stands above a header, is a title.
-    let extent = extent_of(rows, width);
-    let full = rows.iter().position(|row| row.extent() >= extent && !row.is_comment()).unwrap_or(0);
-    let is_data = |row: &Record| {
-        row.len() >= width
-            && !row.is_comment()
-            && cells.is_number(row.cell(row.extent() - 1))
-            && row.extent() > 2
-    };
-    if full > 0
-        && options.header != Some(false)
-        && !rows[..full]
-            .iter()
-            .any(|row| is_data(row) || (row.extent() + 1 == extent && row.extent() > 2 && !row.is_comment()))
-        && judge(&rows[full], &rows[full + 1..], cells, role) == Verdict::Header
-    {
-        return full;
-    }
-    // Otherwise only what can be neither header nor data is.
-    let is_title = |(i, row): &(usize, &Record)| match row.is_comment() {
-        true => {
-            let last = rows.get(i + 1).is_none_or(|next| !next.is_comment());
-            let remark = options.header == Some(false) && !cells.has_number(row);
-            let labelled_data = row.len() == width && row.cell(0) != b"#" && cells.has_number(row);
-            !labelled_data && (remark || !last || row.uncommented(width).len() != width)
-        }
-        false => row.len() + 1 < width && !cells.has_number(row) && *i < full,
-    };
-    rows.iter().enumerate().take_while(is_title).count().min(rows.len().saturating_sub(1))
 }

@@ -8,6 +8,8 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr2};
 
+use crate::cell::Spelling;
+use crate::decimal::Decimal;
 use crate::error::{Cause, Place, Result};
 use crate::options::Delimiter;
 
@@ -77,6 +79,12 @@ impl Record {
     #[inline]
     pub fn cell(&self, index: usize) -> &[u8] {
         self.cells.get(index).map_or(&[], |range| &self.bytes[range.clone()])
+    }
+
+    /// See [`Spelling::quick`].
+    #[inline(always)]
+    pub fn quick_number(&self, index: usize, spelling: &Spelling) -> Option<Decimal> {
+        spelling.quick(&self.bytes, self.cells.get(index)?.clone())
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &[u8]> {
@@ -166,6 +174,8 @@ impl<'a> Records<'a> {
 
     /// Looks for delimiters 64 bytes at a time, in a form that compiles to vector instructions.
     fn split_unquoted(&self, record: &mut Record) {
+        let padded =
+            memchr2(b' ', if self.delimiter == b'\t' { b' ' } else { b'\t' }, &record.bytes).is_some();
         let mut start = 0;
         for base in (0..record.bytes.len()).step_by(64) {
             let mut found = [0; 64];
@@ -178,7 +188,11 @@ impl<'a> Records<'a> {
             let mut mask = found.as_chunks().0.iter().rev().fold(0, |mask, bytes| mask << 8 | gather(bytes));
             while mask != 0 {
                 let end = base + mask.trailing_zeros() as usize;
-                record.push(start..end);
+                if padded {
+                    record.push(start..end)
+                } else {
+                    record.cells.push(start..end)
+                }
                 start = end + 1;
                 mask &= mask - 1;
             }

@@ -39,6 +39,8 @@ impl Lenient {
 
 pub(crate) struct Sample {
     pub delimiter: Delimiter,
+    /// The number of lines that were not read.
+    pub skip: u64,
     /// The rows that are not blank.
     pub rows: Vec<Record>,
     /// The usual number of cells in a row of data.
@@ -98,7 +100,7 @@ impl Sample {
             *of_all += 1;
         }
         let width = votes.into_iter().max_by_key(|&(_, votes)| votes).map_or(0, |(width, _)| width);
-        Ok(Self { delimiter, rows, width, fault })
+        Ok(Self { delimiter, skip, rows, width, fault })
     }
 
     /// Greater is better: columns with numbers, then rows of one width, then no numbers left unsplit.

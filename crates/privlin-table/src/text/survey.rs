@@ -2,7 +2,7 @@
 
 use super::{Notes, Record, Sheet};
 use crate::cell::{Cell, Spelling};
-use crate::decimal::Span;
+use crate::decimal::{Decimal, Span};
 use crate::error::{Cause, Place, Quoted, Result};
 use crate::options::{DecimalMark, Options};
 
@@ -43,15 +43,25 @@ impl Column {
 
     #[inline(always)]
     fn add(&mut self, record: &Record, index: usize, spellings: &[Spelling; 2]) {
+        match record.quick_number(index, &spellings[0]) {
+            Some(number) => self.add_number(number, record, index, &spellings[1]),
+            None => self.add_unusual(record, index, spellings),
+        }
+    }
+
+    #[inline(always)]
+    fn add_number(&mut self, number: Decimal, record: &Record, index: usize, other: &Spelling) {
+        self.numbers += 1;
+        self.span.add(number);
+        if self.proof.is_none() && number.exponent != 0 {
+            self.weigh(record, index, other);
+        }
+    }
+
+    fn add_unusual(&mut self, record: &Record, index: usize, spellings: &[Spelling; 2]) {
         let text = record.cell(index);
         match spellings[0].read(text) {
-            Cell::Number(number) => {
-                self.numbers += 1;
-                self.span.add(number);
-                if self.proof.is_none() && (number.exponent != 0 || text.len() > 4) {
-                    self.weigh(record, index, &spellings[1]);
-                }
-            }
+            Cell::Number(number) => self.add_number(number, record, index, &spellings[1]),
             Cell::Grouped(number) => {
                 self.numbers += 1;
                 self.span.add(number);

@@ -157,6 +157,8 @@ fn a_stray_word_gets_its_place_and_flags_settle_it() {
 fn damaged_files_are_refused_with_their_cause() {
     refused("", &["no rows"]);
     refused("a,b\n", &["no rows"]);
+    refused("land,2019,2020\n", &["no rows"]);
+    refused("1,oops,3\n4,5,7\n", &["line 1", "column 2", "oops"]);
     refused("a,b\nx,y\n", &["holds numbers", "--delimiter"]);
     refused("a,b,c\n1,2,3\n4,5\n6,7,8\n", &["line 3 has 2", "has 3"]);
     refused("1,2\n3,4,5\n6,7,8\n", &["line 1 has 2"]);

@@ -25,12 +25,14 @@ fn weights_files_are_read_as_tolerantly_as_tables() {
         "column;w;\r\n PH ;-2;\r\n\r\n2016;0,5;\r\n",
         "Loadings\n,w\npH,-2e0\n2016,.5\nunit  price,0\ntown,0\n",
         "\"w\"\n\"pH\" -2\n\"2016\" 0.5\n",
+        ",column,w\n0,pH,-2\n1,2016,0.5\n",
         "w,column\n0.5,2016\n-2,pH\n",
         "column,w,remark\n2016,0.5,checked\npH,-2,\n",
     ] {
         assert_eq!(result(file), "town,w\nx,498\ny,996\n", "{file:?}");
     }
     assert_eq!(result("pH,1\ngro\u{308}ße,2\n"), "town,output1\nx,201\ny,402\n");
+    assert_eq!(result(",feature,w\n0,pH,1\n1,Größe,2\n"), "town,w\nx,201\ny,402\n");
     assert_eq!(result(",0\npH,1\nGröße,2\n"), "town,0\nx,201\ny,402\n");
     assert_eq!(result("column,1,2\npH,1,0\n2016,0,1\n"), "town,1,2\nx,1,1000\ny,2,2000\n");
 }

@@ -1,0 +1,83 @@
+//! The top of a file: titles, then a header or the first row of data.
+
+use super::header::{self, Verdict, has_row_names};
+use super::records::Record;
+use super::sample::Lenient;
+use crate::error::Role;
+
+pub(crate) struct Top {
+    /// The usual number of cells in a row of data.
+    pub width: usize,
+    pub cells: Lenient,
+    /// What the options say of the header.
+    pub header: Option<bool>,
+    pub role: Role,
+}
+
+impl Top {
+    /// The number of columns that rows of the usual width fill.
+    pub fn extent(&self, rows: &[Record]) -> usize {
+        let usual = rows.iter().filter(|row| row.len() == self.width && !self.is_comment(row));
+        usual.map(Record::extent).max().unwrap_or(0)
+    }
+
+    /// Whether `row` lacks one cell, as R's header does.
+    pub fn is_short(&self, row: &Record, body: &[Record]) -> bool {
+        row.len() + 1 == self.width && row.extent() < self.extent(body)
+    }
+
+    /// Whether the first row of the table is its header.
+    pub fn judge(&self, row: &Record, body: &[Record]) -> Verdict {
+        match self.header {
+            Some(true) => return Verdict::Header,
+            Some(false) => return Verdict::Data,
+            None if !self.is_short(row, body) => return header::judge(row, body, &self.cells, self.role),
+            None => {}
+        }
+        // With numbers in it, a short row is a header only if it cannot be a row of data that lost a cell.
+        let words = |row: &Record| row.cells().filter(|cell| !self.cells.is_number(cell)).count();
+        let unlike_data = words(row) == row.len()
+            || words(row) > words(&body[0])
+            || (words(row) == 0 && words(&body[0]) > 0);
+        match (unlike_data, has_row_names(body, &self.cells)) {
+            (true, true) => Verdict::Header,
+            (true, false) => {
+                Verdict::Unclear("it is one cell short, and the rows below have no row names".into())
+            }
+            (false, _) => Verdict::Data,
+        }
+    }
+
+    /// The number of rows above the table.
+    pub fn count_titles(&self, rows: &[Record]) -> usize {
+        let extent = self.extent(rows);
+        let full = rows.iter().position(|row| row.extent() >= extent && !self.is_comment(row)).unwrap_or(0);
+        // Above a header of full width, whatever could not be part of a table is a title.
+        let tabular = |row: &Record| {
+            let ends_in_number = row.len() >= self.width && self.cells.is_number(row.cell(row.extent() - 1));
+            !self.is_comment(row) && row.extent() > 2 && (ends_in_number || row.extent() + 1 == extent)
+        };
+        if full > 0
+            && self.header != Some(false)
+            && !rows[..full].iter().any(tabular)
+            && header::judge(&rows[full], &rows[full + 1..], &self.cells, self.role) == Verdict::Header
+        {
+            return full;
+        }
+        // Otherwise only what can be neither a header nor data is. The last comment may be a header, as NumPy's is.
+        let is_title = |pair: &&[Record]| match self.is_comment(&pair[0]) {
+            true => {
+                self.header == Some(false)
+                    || self.is_comment(&pair[1])
+                    || pair[0].uncommented(self.width).len() != self.width
+            }
+            false => pair[0].len() + 1 < self.width && !self.cells.has_number(&pair[0]),
+        };
+        rows.windows(2).take_while(is_title).count()
+    }
+
+    /// A row that starts with `#`, unless it is data with a label such as `#1`.
+    fn is_comment(&self, row: &Record) -> bool {
+        row.is_comment() && !(row.len() == self.width && row.cell(0) != b"#" && self.cells.has_number(row))
+    }
+}
