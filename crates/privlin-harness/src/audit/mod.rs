@@ -1,0 +1,69 @@
+//! The two audits of privacy, and the choice between them.
+
+mod auditor;
+mod cases;
+mod exact;
+mod meter;
+mod report;
+mod statistical;
+
+use std::time::Duration;
+
+use privlin::{Coins, Field, Params, Privacy, PrivacyScheme, Query, Result};
+
+pub use self::auditor::Auditor;
+pub(crate) use self::cases::all_up_to;
+use self::meter::Meter;
+pub use self::report::{Audit, Leak, Method, Verdict};
+use crate::subject::{Weights, random_support};
+use crate::walk::rng;
+
+/// Audits one choice of K, D and L: exactly if it has at most 3 million outcomes, and else statistically, with up to
+/// 100,000 queries or for 20 seconds. `progress` is told the fraction done.
+///
+/// Where a single query could take longer than that, the verdict is inconclusive at once. An error is the scheme's
+/// refusal of the parameters or the field. [`Auditor`] has other budgets.
+pub fn audit<F: Field, C: Weights<F, Kind>, Kind>(
+    scheme: &dyn PrivacyScheme<F, C>,
+    params: Params,
+    progress: impl FnMut(f64),
+) -> Result<Audit> {
+    thorough(Auditor::new(scheme)).progress(progress).audit(params)
+}
+
+/// Whether [`audit()`] would be exact, from a few small queries at most. Use it to choose a field.
+///
+/// An error is the scheme's refusal of the parameters or the field. Parameters that are too large for any field give
+/// `false` without a query, and so without the field being tried.
+pub fn fits_exactly<F: Field, C: Weights<F, Kind>, Kind>(
+    scheme: &dyn PrivacyScheme<F, C>,
+    params: Params,
+) -> Result<bool> {
+    thorough(Auditor::new(scheme)).fits_exactly(params)
+}
+
+fn thorough<F: Field>(auditor: Auditor<'_, F>) -> Auditor<'_, F> {
+    auditor.outcomes(3_000_000).queries(100_000).time_limit(Duration::from_secs(20))
+}
+
+/// The exact audit of a server that sees several queries for one support, within a budget of `outcomes`.
+///
+/// `ask` is given each support in ascending order, and returns all that the server sees. Weights that it fixes count
+/// as known to the server, and those that it draws from the coins as secret.
+pub fn audit_sequence<F: Field>(
+    params: Params,
+    privacy: Privacy,
+    outcomes: u64,
+    ask: impl Fn(&[usize], &mut dyn Coins) -> Result<Vec<Query<F>>>,
+) -> Result<Audit> {
+    let (ask, rng) = (&ask, &mut rng(0));
+    ask(&random_support(params, rng), rng)?;
+    let prepare: &exact::Prepare<'_, F> = &|support, _| {
+        let support = support.to_vec();
+        Ok(Box::new(move |coins| ask(&support, coins)))
+    };
+    let mut silent = |_| {};
+    let mut meter = Meter::new(outcomes, &mut silent);
+    let finding = exact::run(params, privacy, None, prepare, &mut meter);
+    Ok(Audit { params, privacy, method: Method::Exact, queries: meter.done, finding })
+}

@@ -1,0 +1,144 @@
+//! A scheme with the type of its weights erased, so that the laws and audits are compiled once for each field.
+
+use privlin::rand::{rngs::StdRng, seq::index};
+use privlin::{
+    Coefficients, Coins, Demand, Field, Matrix, MdsCode, Params, PrivacyScheme, Query, Result, Scheme,
+};
+
+use crate::walk::rng;
+
+/// What a scheme can be tested with: any [`MdsCode`], or [`Matrix`].
+///
+/// `Kind` is [`Drawn`] or [`Known`]. It only keeps the two implementations apart, and is always inferred.
+pub trait Weights<F: Field, Kind>: sealed::Source<F, Kind> {}
+
+impl<F: Field, Kind, C: sealed::Source<F, Kind>> Weights<F, Kind> for C {}
+
+/// V is drawn from a code family, and the server knows only the family.
+#[derive(Debug)]
+pub enum Drawn {}
+
+/// V is fixed, and the server knows it.
+#[derive(Debug)]
+pub enum Known {}
+
+mod sealed {
+    use super::{Coefficients, Coins, Field, Matrix, Params, Result};
+
+    pub trait Source<F: Field, Kind>: Coefficients<F> + Sized {
+        const IS_KNOWN: bool;
+
+        /// V, given the weights that the server is told.
+        fn make(params: Params, known: &Matrix<F>, coins: &mut dyn Coins) -> Result<Self>;
+    }
+}
+
+impl<F: Field, C: MdsCode<F>> sealed::Source<F, Drawn> for C {
+    const IS_KNOWN: bool = false;
+
+    fn make(params: Params, _: &Matrix<F>, coins: &mut dyn Coins) -> Result<Self> {
+        C::sample(params.dimension(), params.support_size(), coins)
+    }
+}
+
+impl<F: Field> sealed::Source<F, Known> for Matrix<F> {
+    const IS_KNOWN: bool = true;
+
+    fn make(_: Params, known: &Matrix<F>, _: &mut dyn Coins) -> Result<Self> {
+        Ok(known.clone())
+    }
+}
+
+/// What the server knows of a demand in advance.
+pub(crate) struct Scenario<F> {
+    /// V; empty where it is drawn.
+    pub(crate) weights: Matrix<F>,
+    /// The demand lists its support in ascending order, rotated left by this much.
+    pub(crate) rotation: usize,
+}
+
+impl<F: Field> Scenario<F> {
+    pub(crate) fn arrange(&self, ascending: &[usize]) -> Vec<usize> {
+        [&ascending[self.rotation..], &ascending[..self.rotation]].concat()
+    }
+}
+
+/// A demand, ready to be asked for.
+pub(crate) trait Client<F> {
+    fn query(&self, coins: &mut dyn Coins) -> Result<Query<F>>;
+    fn weights(&self) -> Matrix<F>;
+}
+
+impl<F: Field, C: Coefficients<F>> Client<F> for (&dyn PrivacyScheme<F, C>, Demand<F, C>) {
+    fn query(&self, coins: &mut dyn Coins) -> Result<Query<F>> {
+        self.0.query(&self.1, coins)
+    }
+
+    fn weights(&self) -> Matrix<F> {
+        self.1.matrix()
+    }
+}
+
+type MakeClient<'a, F> =
+    dyn Fn(Params, &Scenario<F>, &[usize], &mut dyn Coins) -> Result<Box<dyn Client<F> + 'a>> + 'a;
+
+pub(crate) struct Subject<'a, F> {
+    pub(crate) scheme: &'a dyn Scheme,
+    pub(crate) is_known: bool,
+    /// The client with an ascending support.
+    pub(crate) client: Box<MakeClient<'a, F>>,
+}
+
+impl<'a, F: Field> Subject<'a, F> {
+    pub(crate) fn new<C: Weights<F, Kind>, Kind>(scheme: &'a dyn PrivacyScheme<F, C>) -> Self {
+        let client: Box<MakeClient<'a, F>> = Box::new(move |params, scenario, support, coins| {
+            let weights = C::make(params, &scenario.weights, coins)?;
+            Ok(Box::new((scheme, Demand::new(params.messages(), scenario.arrange(support), weights)?)))
+        });
+        Self { scheme, is_known: C::IS_KNOWN, client }
+    }
+
+    /// Known weights are small integers, random elements, and a mean of rank one that leaves a message out.
+    pub(crate) fn scenarios(&self, params: Params) -> Result<Vec<Scenario<F>>> {
+        let (d, rng) = (params.support_size(), &mut rng(0));
+        let rows = if self.is_known { params.dimension() } else { 0 };
+        let scenario = |rotation: usize, entry: &mut dyn FnMut(usize, usize) -> F| {
+            Matrix::try_from_fn(rows, d, entry).map(|weights| Scenario { weights, rotation: rotation % d })
+        };
+        let mut scenarios = vec![
+            scenario(1, &mut |_, _| F::sample(rng))?,
+            scenario(0, &mut |i, j| F::from(((i + 1) * (j + 1) + i * (j % 7).pow(2)) as u64))?,
+        ];
+        if self.is_known {
+            scenarios.push(scenario(0, &mut |_, j| F::from(j + 1 < d.max(2)))?);
+        }
+        Ok(scenarios)
+    }
+
+    /// The query for a uniform support, which is returned in ascending order.
+    pub(crate) fn ask(
+        &self,
+        params: Params,
+        scenario: &Scenario<F>,
+        rng: &mut StdRng,
+    ) -> (Vec<usize>, Result<Query<F>>) {
+        let support = random_support(params, rng);
+        let query = (self.client)(params, scenario, &support, rng).and_then(|client| client.query(rng));
+        (support, query)
+    }
+
+    /// The scheme's error, if it refuses these parameters or this field for each of several demands.
+    pub(crate) fn admits(&self, params: Params) -> Result<()> {
+        self.scheme.rows(params)?;
+        let (scenarios, rng) = (self.scenarios(params)?, &mut rng(0));
+        let mut attempt =
+            |number: usize| self.ask(params, &scenarios[number % scenarios.len()], rng).1.map(drop);
+        (1..12).fold(attempt(0), |so_far, number| so_far.or_else(|_| attempt(number)))
+    }
+}
+
+pub(crate) fn random_support(params: Params, rng: &mut StdRng) -> Vec<usize> {
+    let mut support = index::sample(rng, params.messages(), params.support_size()).into_vec();
+    support.sort_unstable();
+    support
+}
