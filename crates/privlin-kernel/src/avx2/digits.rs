@@ -1,0 +1,271 @@
+//! Wide numbers as signed digits of b bits, and the way back from sums of digits to elements.
+//!
+//! A weight below p is cut into digits within ±2^(b−1). Fewer than 2^(33−b) products of such a digit and a
+//! signed word fit in 64 bits, and leave room of 2^(30+b) for the reduction. Their total T is within
+//! ±p·2^(64−b). Two Montgomery steps with signed factors divide by 2^(2b), and for b ≥ 22 land strictly
+//! between −p and p.
+
+use alloc::vec::Vec;
+use core::arch::x86_64::*;
+use core::ops::RangeInclusive;
+
+use super::MAX_WORDS;
+use super::planes::{WORD_OFFSET, read_strip, write_strip};
+use super::vector::{LANES, Pair, STRIPS, Sums, Vector, ZERO, inverse_mod_word, low_halves, multiply_add};
+use crate::modulus::limbs_of;
+use crate::panel::Window;
+use crate::{Modulus, Result, memory};
+
+/// The sizes of digit for which the bounds above hold.
+const BITS: RangeInclusive<usize> = 22..=28;
+pub(super) const MAX_DIGITS: usize = (32 * MAX_WORDS + 1).div_ceil(*BITS.start());
+
+/// A number with room for the product of two elements, and a limb more.
+pub(super) type Wide = [u64; MAX_WORDS + 1];
+
+/// One size of digit, for one modulus.
+pub(super) struct Radix {
+    pub(super) modulus: Modulus,
+    bits: usize,
+    /// Digits in a number below the modulus.
+    pub(super) len: usize,
+    /// The digits of p, and zeros.
+    p: [i32; MAX_DIGITS + 1],
+    /// −1/p modulo 2^b, in the top bits of the word.
+    inverse: i32,
+}
+
+impl Radix {
+    /// For each number of digits, the narrowest digit that gives it, which allows the longest sums.
+    pub(super) fn all(modulus: &Modulus) -> impl Iterator<Item = Self> {
+        let len = |bits: usize| digits_for(modulus, bits);
+        let useful = move |&bits: &usize| bits == *BITS.start() || len(bits) < len(bits - 1);
+        BITS.filter(useful).map(|bits| Self::new(modulus, bits))
+    }
+
+    fn new(modulus: &Modulus, bits: usize) -> Self {
+        let inverse = (inverse_mod_word(modulus.limbs()[0] as u32).wrapping_neg() << (32 - bits)) as i32;
+        let len = digits_for(modulus, bits);
+        let mut radix = Self { modulus: modulus.clone(), bits, len, p: [0; MAX_DIGITS + 1], inverse };
+        let mut p = radix.p;
+        radix.cut(modulus.limbs(), &mut p);
+        radix.p = p;
+        radix
+    }
+
+    /// The most products in a sum.
+    pub(super) fn headroom(&self) -> usize {
+        (1 << (33 - self.bits)) - 1
+    }
+
+    /// About how many vector multiplications [`finish`](Self::finish) is worth, for four outputs.
+    pub(super) fn finish_cost(&self) -> usize {
+        20 + 8 * self.len + 8 * self.modulus.words()
+    }
+
+    /// Writes the digits of `x`, which is at most the modulus.
+    pub(super) fn cut(&self, x: &[u64], digits: &mut [i32]) {
+        let limb = |i: usize| u128::from(x.get(i).copied().unwrap_or(0));
+        let mut carry = 0;
+        for (i, digit) in digits[..self.len].iter_mut().enumerate() {
+            let at = i * self.bits;
+            let window = (limb(at / 64 + 1) << 64 | limb(at / 64)) >> (at % 64);
+            let plain = (window as i32 & ((1 << self.bits) - 1)) + carry;
+            carry = i32::from(plain > 1 << (self.bits - 1));
+            *digit = plain - (carry << self.bits);
+        }
+    }
+
+    /// Multiplies `x`, which is below the modulus, by `factor`.
+    pub(super) fn scale(&self, x: &mut Wide, factor: u64) {
+        let x = &mut x[..=self.modulus.limbs().len()];
+        let mut carry = 0;
+        for limb in x.iter_mut() {
+            let product = u128::from(*limb) * u128::from(factor) + carry;
+            (*limb, carry) = (product as u64, product >> 64);
+        }
+        self.modulus.reduce(x);
+    }
+
+    /// The factor that [`finish`](Self::finish) divides by.
+    pub(super) fn montgomery(&self) -> u64 {
+        1 << (2 * self.bits)
+    }
+
+    /// For each row of weights, the digits of what packing takes from its sum, in Montgomery form.
+    pub(super) fn biases(&self, window: &Window<'_>) -> Result<Vec<i32>> {
+        let (words, n) = (self.modulus.words(), self.modulus.limbs().len());
+        let mut biases = memory::zeroed(window.rows.len() * self.len)?;
+        for (row, digits) in window.iter().zip(biases.chunks_exact_mut(self.len)) {
+            let mut total = Wide::default();
+            row.chunks_exact(words).for_each(|weight| add(&mut total[..=n], limbs_of(weight)));
+            self.modulus.reduce(&mut total[..=n]);
+            self.scale(&mut total, self.montgomery());
+            // Every limb of the offset is the same.
+            self.scale(&mut total, u64::from(WORD_OFFSET) << 32 | u64::from(WORD_OFFSET));
+            let mut bias = Wide::default();
+            (0..n).for_each(|i| add(&mut bias[i..2 * n], total.into_iter()));
+            self.modulus.reduce(&mut bias[..2 * n]);
+            self.cut(&bias, digits);
+        }
+        Ok(biases)
+    }
+
+    /// Adds (`sums` + `bias`)/2^(2b), both given digit by digit, to the unit `out`.
+    #[target_feature(enable = "avx2")]
+    pub(super) fn finish(&self, sums: &[Sums], bias: &[i32], out: &mut [u32]) {
+        let words = self.modulus.words();
+        if words == 2 {
+            return self.finish_one_limb(sums, bias, out);
+        }
+        let (mut r, mut addend) = ([ZERO; MAX_WORDS + 1], [ZERO; MAX_WORDS]);
+        for (strip, out) in out.chunks_exact_mut(LANES * words).enumerate().take(STRIPS) {
+            self.divide(|i, half| self.digit(sums, bias, i, strip, half), &mut r[..=words]);
+            read_strip(out, words, |word, x| addend[word] = x);
+            self.add_mod(&mut r[..=words], &mut addend[..words]);
+            write_strip(out, &r[..words]);
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn digit(&self, sums: &[Sums], bias: &[i32], i: usize, strip: usize, half: usize) -> Vector {
+        if i >= self.len {
+            return ZERO;
+        }
+        _mm256_add_epi64(sums[i][strip][half], _mm256_set1_epi64x(bias[i].into()))
+    }
+
+    /// `x`/2^b, rounded down, for signed lanes.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn carry(&self, x: Vector) -> Vector {
+        let lifted = _mm256_xor_si256(x, _mm256_set1_epi64x(i64::MIN));
+        let shifted = _mm256_srlv_epi64(lifted, _mm256_set1_epi64x(self.bits as i64));
+        _mm256_sub_epi64(shifted, _mm256_set1_epi64x(1 << (63 - self.bits)))
+    }
+
+    /// The factors of p and of p·2^b that clear the two lowest digits, and the carry out of those.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn clear(&self, first: Vector, second: Vector) -> (Pair, Vector) {
+        let factor = |x| {
+            let top = _mm256_mul_epu32(x, _mm256_set1_epi32(self.inverse));
+            _mm256_srav_epi32(top, _mm256_set1_epi32(32 - self.bits as i32))
+        };
+        let m0 = factor(first);
+        let second = multiply_add(second, m0, self.p[1]);
+        let second = _mm256_add_epi64(second, self.carry(multiply_add(first, m0, self.p[0])));
+        let m1 = factor(second);
+        ([m0, m1], self.carry(multiply_add(second, m1, self.p[0])))
+    }
+
+    /// Writes the Montgomery quotient in two's complement, so that its last word is its sign.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn divide(&self, digit: impl Fn(usize, usize) -> Vector, r: &mut [Vector]) {
+        let mask = _mm256_set1_epi64x((1 << self.bits) - 1);
+        let mut halves = [self.clear(digit(0, 0), digit(1, 0)), self.clear(digit(0, 1), digit(1, 1))];
+        let (mut pending, mut filled, mut i) = ([ZERO; 2], 0, 2);
+        for word in r {
+            while filled < 32 {
+                for (half, ([m0, m1], carry)) in halves.iter_mut().enumerate() {
+                    let mut x = *carry;
+                    if i <= self.len {
+                        let multiples =
+                            multiply_add(multiply_add(digit(i, half), *m0, self.p[i]), *m1, self.p[i - 1]);
+                        x = _mm256_add_epi64(x, multiples);
+                    }
+                    *carry = self.carry(x);
+                    let placed =
+                        _mm256_sllv_epi64(_mm256_and_si256(x, mask), _mm256_set1_epi64x(filled as i64));
+                    pending[half] = _mm256_or_si256(pending[half], placed);
+                }
+                (filled, i) = (filled + self.bits, i + 1);
+            }
+            *word = low_halves(pending);
+            pending = [_mm256_srli_epi64::<32>(pending[0]), _mm256_srli_epi64::<32>(pending[1])];
+            filled -= 32;
+        }
+    }
+
+    /// Overwrites the signed `r` with `r` + `addend` modulo p, and `addend` with rubbish.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn add_mod(&self, r: &mut [Vector], addend: &mut [Vector]) {
+        let negative = r[addend.len()];
+        let one = _mm256_set1_epi32(1);
+        let mut carries = [ZERO, ZERO, one];
+        for (word, (r, other)) in r.iter_mut().zip(addend.iter_mut()).enumerate() {
+            let p = (self.modulus.limbs()[word / 2] >> (32 * (word % 2))) as i32;
+            let reduced = add_words(*r, _mm256_and_si256(negative, _mm256_set1_epi32(p)), &mut carries[0]);
+            *r = add_words(reduced, *other, &mut carries[1]);
+            *other = add_words(*r, _mm256_set1_epi32(!p), &mut carries[2]);
+        }
+        let at_least_p = _mm256_cmpeq_epi32(_mm256_or_si256(carries[1], carries[2]), one);
+        for (r, less_p) in r.iter_mut().zip(addend) {
+            *r = _mm256_blendv_epi8(*r, *less_p, at_least_p);
+        }
+    }
+
+    /// The same for two or three digits, where an element fits in a lane and no carry leaves a register.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn finish_one_limb(&self, sums: &[Sums], bias: &[i32], out: &mut [u32]) {
+        use super::vector::{load, store};
+        let p = _mm256_set1_epi64x(self.modulus.limbs()[0] as i64);
+        let flip = |x| _mm256_xor_si256(x, _mm256_set1_epi64x(i64::MIN));
+        for (strip, out) in out[..STRIPS * 2 * LANES].chunks_exact_mut(2 * LANES).enumerate() {
+            let mut r = [ZERO; 2];
+            for (half, r) in r.iter_mut().enumerate() {
+                let digit = |i| self.digit(sums, bias, i, strip, half);
+                let ([m0, m1], carry) = self.clear(digit(0), digit(1));
+                let low = _mm256_add_epi64(
+                    carry,
+                    multiply_add(multiply_add(digit(2), m0, self.p[2]), m1, self.p[1]),
+                );
+                let high = multiply_add(ZERO, m1, self.p[2]);
+                let negative = _mm256_cmpgt_epi64(ZERO, _mm256_add_epi64(high, self.carry(low)));
+                let wrapped =
+                    _mm256_add_epi64(low, _mm256_sllv_epi64(high, _mm256_set1_epi64x(self.bits as i64)));
+                *r = _mm256_add_epi64(wrapped, _mm256_and_si256(negative, p));
+            }
+            let ordered = [_mm256_unpacklo_epi64(r[0], r[1]), _mm256_unpackhi_epi64(r[0], r[1])];
+            for (r, out) in ordered.into_iter().zip(out.chunks_exact_mut(LANES)) {
+                let room = _mm256_sub_epi64(p, load(out));
+                let fits = _mm256_cmpgt_epi64(flip(room), flip(r));
+                store(out, _mm256_add_epi64(_mm256_sub_epi64(r, room), _mm256_and_si256(fits, p)));
+            }
+        }
+    }
+}
+
+/// The size of the modulus in bits.
+pub(super) fn bits_of(modulus: &Modulus) -> usize {
+    let limbs = modulus.limbs();
+    64 * limbs.len() - limbs[limbs.len() - 1].leading_zeros() as usize
+}
+
+/// One bit more than the modulus has keeps the top digit within its bounds.
+fn digits_for(modulus: &Modulus, bits: usize) -> usize {
+    (bits_of(modulus) + 1).div_ceil(bits)
+}
+
+/// Adds `limbs` to `sum`, which has room for the result.
+fn add(sum: &mut [u64], mut limbs: impl Iterator<Item = u64>) {
+    let mut carry = 0;
+    for limb in sum {
+        let total = u128::from(*limb) + u128::from(limbs.next().unwrap_or(0)) + carry;
+        (*limb, carry) = (total as u64, total >> 64);
+    }
+}
+
+/// A full adder in each 32-bit lane. The carry is 0 or 1.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn add_words(a: Vector, b: Vector, carry: &mut Vector) -> Vector {
+    let sum = _mm256_add_epi32(_mm256_add_epi32(a, b), *carry);
+    let majority = _mm256_or_si256(_mm256_and_si256(a, b), _mm256_andnot_si256(sum, _mm256_or_si256(a, b)));
+    *carry = _mm256_srli_epi32::<31>(majority);
+    sum
+}

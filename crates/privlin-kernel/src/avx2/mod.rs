@@ -1,0 +1,128 @@
+//! The AVX2 back end.
+//!
+//! AVX2 multiplies signed 32-bit numbers into 64 bits, four at a time. Each method here turns a modular
+//! product into exact products of such numbers, for the one inner loop in [`tiles`], and reduces once for
+//! each output:
+//!
+//! | method | modulus | multiplications for each term |
+//! |---|---|---|
+//! | [`narrow`] | one word | 1 |
+//! | [`split`] | w words | w × digits: 6 for 64 bits, 88 for 254 |
+//! | [`residues`] | w words | one for each channel: 5 for 64 bits, 20 for 254; but conversions cost more |
+//!
+//! Intrinsics are safe inside functions that enable AVX2, and vectors are loaded from arrays. What is left of
+//! `unsafe` is the way in, which [`Detected`] guards, and the prefetch instruction.
+
+#![allow(clippy::needless_range_loop, reason = "constant index ranges unroll into registers")]
+
+mod digits;
+mod narrow;
+mod planes;
+mod prefetch;
+mod residues;
+mod split;
+mod sweep;
+mod tiles;
+mod vector;
+
+use alloc::boxed::Box;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use crate::memory::Scratch;
+use crate::panel::{Engine, Job, Method, Panel, Shape, Window};
+use crate::portable::Portable;
+use crate::{Modulus, Result};
+use sweep::Prepared;
+
+/// The widest element, in words. It sizes the arrays on the stack.
+const MAX_WORDS: usize = 24;
+/// Shorter rows leave so many lanes idle that scalar code wins.
+const MIN_COLS: usize = 12;
+
+/// Proof that the processor has AVX2.
+#[derive(Clone, Copy)]
+pub(crate) struct Detected(());
+
+impl Detected {
+    pub(crate) fn new() -> Option<Self> {
+        #[cfg(feature = "std")]
+        let found = std::is_x86_feature_detected!("avx2");
+        #[cfg(not(feature = "std"))]
+        let found = cfg!(target_feature = "avx2");
+        found.then_some(Self(()))
+    }
+}
+
+pub(crate) struct Avx2 {
+    methods: Vec<Guarded<Algorithm>>,
+    portable: Portable,
+}
+
+enum Algorithm {
+    Narrow(narrow::Narrow),
+    Split(Arc<digits::Radix>),
+    Residues(Arc<residues::Basis>),
+}
+
+/// Something that needs AVX2, with the proof that it may run.
+struct Guarded<T>(Detected, T);
+
+impl Avx2 {
+    pub(crate) fn new(detected: Detected, modulus: &Modulus) -> Result<Self> {
+        let mut algorithms = Vec::new();
+        if modulus.words() == 1 {
+            algorithms.push(Algorithm::Narrow(narrow::Narrow::new(modulus.limbs()[0] as u32)));
+        } else if modulus.words() <= MAX_WORDS {
+            algorithms.extend(digits::Radix::all(modulus).map(|radix| Algorithm::Split(Arc::new(radix))));
+            algorithms.push(Algorithm::Residues(Arc::new(residues::Basis::new(modulus)?)));
+        }
+        let methods = algorithms.into_iter().map(|algorithm| Guarded(detected, algorithm)).collect();
+        Ok(Self { methods, portable: Portable::new(modulus) })
+    }
+}
+
+impl Engine for Avx2 {
+    fn method(&self, shape: Shape) -> &dyn Method {
+        // A longer sum is more panels of the same kind.
+        let shape = Shape { terms: shape.terms.min(1 << 12), ..shape };
+        let cheapest = self.methods.iter().min_by_key(|method| match &method.1 {
+            Algorithm::Narrow(_) => 0,
+            Algorithm::Split(radix) => split::cost(radix, shape),
+            Algorithm::Residues(basis) => basis.cost(shape),
+        });
+        match cheapest {
+            Some(method) if shape.cols >= MIN_COLS => method,
+            _ => &self.portable,
+        }
+    }
+}
+
+impl Method for Guarded<Algorithm> {
+    fn depth(&self) -> usize {
+        match &self.1 {
+            Algorithm::Narrow(_) => narrow::DEPTH,
+            Algorithm::Split(radix) => split::depth(radix),
+            Algorithm::Residues(_) => residues::DEPTH,
+        }
+    }
+
+    #[allow(unsafe_code)]
+    fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>> {
+        let prepared = match &self.1 {
+            Algorithm::Narrow(narrow) => Prepared::Narrow(narrow::Panel::new(*narrow, window)?),
+            Algorithm::Split(radix) => Prepared::Split(split::Panel::new(radix, window)?),
+            // SAFETY: `self.0` proves that the processor has AVX2, which is all that the function asks.
+            Algorithm::Residues(basis) => Prepared::Residues(unsafe { residues::Panel::new(basis, window) }?),
+        };
+        Ok(Box::new(Guarded(self.0, prepared)))
+    }
+}
+
+impl Panel for Guarded<Prepared> {
+    #[allow(unsafe_code)]
+    fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
+        // SAFETY: `self.0` proves that the processor has AVX2, which is all that the function asks.
+        unsafe { sweep::sweep(&self.1, job, scratch) }
+    }
+}

@@ -1,0 +1,253 @@
+//! A wide modulus, for many outputs and many terms: a residue number system.
+//!
+//! The integer sum S = Σ c·x is computed modulo small coprime numbers m_i, the channels, whose product M
+//! exceeds 4|S|. That takes a number of multiplications linear in the width, where digits take its square.
+//! With M_i = M/m_i and any y_i ≡ S/M_i (mod m_i), the Chinese remainder theorem gives
+//!
+//! S = Σ y_i·M_i − α·M, where α is the integer nearest to Σ y_i/m_i.
+//!
+//! Modulo p that is one more short product, with weights M_i and −M. The way in is a short product too, with
+//! weights 2^(32j) modulo each m_i. Both are paid once for a whole row or column of the panel.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::arch::x86_64::*;
+
+use super::MAX_WORDS;
+use super::digits::{MAX_DIGITS, Radix, Wide, bits_of};
+use super::prefetch::Prefetch;
+use super::tiles::{self, HEIGHT, Tiles, with_height};
+use super::vector::{Pair, Plane, STRIPS, Sums, Vector, ZERO, centred, high_halves, inverse_mod_word};
+use crate::panel::{Shape, Window};
+use crate::{Modulus, Result, memory};
+
+/// The most terms in a panel. It is below 2^8.
+pub(super) const DEPTH: usize = 224;
+
+/// One small modulus.
+#[derive(Clone, Copy)]
+struct Channel {
+    m: u32,
+    /// 1/m modulo 2^32.
+    inverse: u32,
+    reciprocal: f32,
+}
+
+impl Channel {
+    /// Montgomery's reduction: a number congruent to t/2^32 and within m/2 of it.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn reduce(self, t: Pair) -> Vector {
+        let (m, inverse) = (_mm256_set1_epi32(self.m as i32), _mm256_set1_epi32(self.inverse as i32));
+        let cleared = |t| _mm256_sub_epi32(t, _mm256_mul_epi32(_mm256_mul_epu32(t, inverse), m));
+        high_halves([cleared(t[0]), cleared(t[1])])
+    }
+}
+
+/// The channels for one modulus, and the weights that lead in and out.
+pub(super) struct Basis {
+    channels: Vec<Channel>,
+    radix: Radix,
+    /// 2^(32j + 32) for each channel and word j.
+    from_data: Tiles,
+    /// 2^(32j + 64)/M_i for each channel and word j: a weight also brings what the way out needs.
+    from_weights: Vec<[u32; MAX_WORDS]>,
+    /// The digits of each M_i and of M, modulo p and in Montgomery form.
+    to_digits: Tiles,
+}
+
+impl Basis {
+    pub(super) fn new(modulus: &Modulus) -> Result<Self> {
+        let words = modulus.words();
+        let moduli = coprime_moduli(modulus);
+        let count = moduli.len();
+        let radix = Radix::all(modulus).filter(|radix| radix.headroom() > count).last();
+        let radix = radix.expect("the narrowest digit has room for 2047 terms");
+
+        let (mut from_data, mut from_weights) = (Tiles::new(count, words)?, memory::zeroed(count)?);
+        for ((i, &m), from_weights) in moduli.iter().enumerate().zip(&mut from_weights) {
+            let times = move |a: u32, b: u64| (u64::from(a) * b % u64::from(m)) as u32;
+            let powers = |first| core::iter::successors(Some(first), move |&x| Some(times(x, 1 << 32)));
+            from_data.row_mut(i).zip(powers(1).skip(1)).for_each(|(entry, power)| *entry = centred(power, m));
+            let others =
+                moduli.iter().filter(|&&other| other != m).fold(1, |all, &other| times(all, other.into()));
+            let from_weights: &mut [u32; MAX_WORDS] = from_weights;
+            let scaled = powers(bezout(others, m).1).skip(2);
+            from_weights[..words].iter_mut().zip(scaled).for_each(|(entry, power)| *entry = power);
+        }
+
+        let mut digits: Vec<[i32; MAX_DIGITS]> = memory::zeroed(count + 1)?;
+        for (left_out, digits) in digits.iter_mut().enumerate() {
+            let mut x = Wide::default();
+            x[0] = 1;
+            radix.scale(&mut x, radix.montgomery());
+            let factor = |i: usize| moduli.get(i).filter(|_| i != left_out).map_or(1, |&m| u64::from(m));
+            (0..count).step_by(2).for_each(|i| radix.scale(&mut x, factor(i) * factor(i + 1)));
+            radix.cut(&x, digits);
+        }
+        let mut to_digits = Tiles::new(radix.len, count + 1)?;
+        for i in 0..radix.len {
+            to_digits.row_mut(i).zip(&digits).for_each(|(entry, digits)| *entry = digits[i]);
+        }
+
+        let channel = |m| Channel { m, inverse: inverse_mod_word(m), reciprocal: 1.0 / m as f32 };
+        Ok(Self {
+            channels: moduli.into_iter().map(channel).collect(),
+            radix,
+            from_data,
+            from_weights,
+            to_digits,
+        })
+    }
+
+    /// About how many vector multiplications four columns take, with their share of the preparation.
+    pub(super) fn cost(&self, Shape { rows, terms, cols }: Shape) -> usize {
+        let (count, words) = (self.channels.len(), self.radix.modulus.words());
+        let way_out = count * (self.radix.len + 4) + self.radix.finish_cost();
+        let products = rows * terms * count;
+        products
+            + terms * count * (words + 3)
+            + rows * terms.div_ceil(DEPTH) * way_out
+            + 128 * products / cols.max(1)
+    }
+}
+
+/// The channels: odd, pairwise coprime, and as large as the sums allow.
+fn coprime_moduli(modulus: &Modulus) -> Vec<u32> {
+    // With m < 2^bits, a residue of the data is within (words + 2)·2^(bits − 2) and one of a weight within
+    // 2^(bits − 1). The sum of their products, reduced, must still be a signed word.
+    let words = modulus.words();
+    let fits = |bits: usize| ((DEPTH * (words + 2)) << (2 * bits - 35)) + (1 << (bits - 1)) < 1 << 31;
+    let bits = (20..28).take_while(|&bits| fits(bits + 1)).count() + 20;
+    // |S| < 2^8 · 2^(32·words − 1) · p. Two bits more make M > 4|S|, and one covers the gaps below 2^bits.
+    let count = (32 * words + bits_of(modulus) + 10).div_ceil(bits);
+    let mut moduli = Vec::with_capacity(count);
+    let mut candidate = (1 << bits) - 1;
+    while moduli.len() < count {
+        // A common factor divides the difference, which is small and so quick to test.
+        if moduli.iter().all(|&m| bezout(candidate, m - candidate).0 == 1) {
+            moduli.push(candidate);
+        }
+        candidate -= 2;
+    }
+    moduli
+}
+
+/// The greatest common divisor g of `a` and `m`, and the x below `m` with a·x ≡ g.
+fn bezout(a: u32, m: u32) -> (u32, u32) {
+    let (mut old, mut new) = ((m, 0i64), (a % m, 1i64));
+    while new.0 != 0 {
+        (old, new) = (new, (old.0 % new.0, old.1 - i64::from(old.0 / new.0) * new.1));
+    }
+    (old.0, old.1.rem_euclid(m.into()) as u32)
+}
+
+pub(super) struct Panel {
+    basis: Arc<Basis>,
+    rows: usize,
+    /// The weights, channel by channel.
+    tiles: Vec<Tiles>,
+    biases: Vec<i32>,
+}
+
+impl Panel {
+    #[target_feature(enable = "avx2")]
+    pub(super) fn new(basis: &Arc<Basis>, window: &Window<'_>) -> Result<Self> {
+        let (rows, words) = (window.rows.len(), basis.radix.modulus.words());
+        let mut all = Vec::new();
+        memory::reserve(&mut all, basis.channels.len())?;
+        for (&Channel { m, inverse, .. }, powers) in basis.channels.iter().zip(&basis.from_weights) {
+            let mut tiles = Tiles::new(rows, window.terms.len())?;
+            for (row, weights) in window.iter().enumerate() {
+                for (entry, weight) in tiles.row_mut(row).zip(weights.chunks_exact(words)) {
+                    let sum: u64 =
+                        weight.iter().zip(powers).map(|(&a, &b)| u64::from(a) * u64::from(b)).sum();
+                    let multiple =
+                        u64::from((sum as u32).wrapping_mul(inverse.wrapping_neg())) * u64::from(m);
+                    *entry = centred(((sum + multiple) >> 32) as u32 % m, m);
+                }
+            }
+            all.push(tiles);
+        }
+        Ok(Self { basis: basis.clone(), rows, tiles: all, biases: basis.radix.biases(window)? })
+    }
+
+    pub(super) fn radix(&self) -> &Radix {
+        &self.basis.radix
+    }
+
+    pub(super) fn channels(&self) -> usize {
+        self.tiles.len()
+    }
+
+    pub(super) fn steps(&self) -> usize {
+        self.tiles.iter().map(Tiles::steps).sum()
+    }
+
+    /// The planes of working memory that [`add`](Self::add) needs for `terms` terms, and `finish` too.
+    pub(super) fn spare(&self, terms: usize) -> usize {
+        (HEIGHT * terms).max(self.channels() + 1 + 2 * self.radix().len)
+    }
+
+    /// Takes in the terms from `first` on. The first terms overwrite `sums`, which go channel by channel.
+    #[target_feature(enable = "avx2")]
+    pub(super) fn add(
+        &self,
+        first: usize,
+        planes: &[Plane],
+        sums: &mut [Sums],
+        spare: &mut [Plane],
+        prefetch: &mut Prefetch,
+    ) {
+        let words = self.radix().modulus.words();
+        let terms = planes.len() / words;
+        for (channels, powers) in self.basis.from_data.iter(0..words) {
+            let residues = &mut spare[..channels.len() * terms];
+            with_height!(
+                channels.len(),
+                convert(&self.basis.channels[channels.clone()], powers, planes, residues)
+            );
+            for (channel, residues) in channels.zip(residues.chunks_exact(terms)) {
+                self.tiles[channel].multiply(first, residues, &mut sums[channel * self.rows..], prefetch);
+            }
+        }
+    }
+
+    /// Adds the sums of output `row` to the unit `out`.
+    #[target_feature(enable = "avx2")]
+    pub(super) fn finish(&self, row: usize, sums: &[Sums], spare: &mut [Plane], out: &mut [u32]) {
+        let Basis { channels, radix, to_digits, .. } = &*self.basis;
+        let (y, digits) = spare.split_at_mut(channels.len() + 1);
+        let digits: &mut [Sums] = bytemuck::cast_slice_mut(&mut digits[..2 * radix.len]);
+        // The exact sum is within 1/4 of α, and single precision errs by less than 1/64.
+        let mut alpha = [_mm256_setzero_ps(); STRIPS];
+        for (i, (channel, y)) in channels.iter().zip(y.iter_mut()).enumerate() {
+            for (strip, &sum) in sums[i * self.rows + row].iter().enumerate() {
+                y[strip] = channel.reduce(sum);
+                let share = _mm256_mul_ps(_mm256_cvtepi32_ps(y[strip]), _mm256_set1_ps(channel.reciprocal));
+                alpha[strip] = _mm256_add_ps(alpha[strip], share);
+            }
+        }
+        for (negated, alpha) in y[channels.len()].iter_mut().zip(alpha) {
+            *negated = _mm256_sub_epi32(ZERO, _mm256_cvtps_epi32(alpha));
+        }
+        to_digits.multiply(0, y, digits, &mut Prefetch::default());
+        radix.finish(digits, &self.biases[row * radix.len..][..radix.len], out);
+    }
+}
+
+/// Writes the residues of each term in `R` channels, channel by channel.
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+fn convert<const R: usize>(channels: &[Channel], powers: &[i32], planes: &[Plane], residues: &mut [Plane]) {
+    let (channels, powers) = (&channels[..R], powers.as_chunks::<R>().0);
+    let terms = residues.len() / R;
+    for (term, planes) in planes.chunks_exact(powers.len()).enumerate() {
+        for strip in 0..STRIPS {
+            let sums = tiles::product(powers, planes, strip);
+            for i in 0..R {
+                residues[i * terms + term][strip] = channels[i].reduce(sums[i]);
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! What a back end provides.
+//!
+//! A matrix of weights is cut into panels, small enough that no sum within one overflows the back end's
+//! accumulators. A back end prepares panels and applies them. Cutting, gathering, checks and threads are
+//! written once, outside it.
+
+use alloc::boxed::Box;
+use core::ops::Range;
+
+use crate::memory::Scratch;
+use crate::{Result, Rows};
+
+/// The size of a product.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    /// Rows of output.
+    pub(crate) rows: usize,
+    /// Terms in each sum.
+    pub(crate) terms: usize,
+    /// Elements in each row.
+    #[allow(dead_code, reason = "only vector back ends read it, and a target may have none")]
+    pub(crate) cols: usize,
+}
+
+/// A back end, set up for one modulus.
+pub(crate) trait Engine: Send + Sync {
+    /// The cheapest way that it knows to compute products of this shape.
+    fn method(&self, shape: Shape) -> &dyn Method;
+}
+
+/// One way to multiply.
+pub(crate) trait Method: Send + Sync {
+    /// The most terms that a panel may have.
+    fn depth(&self) -> usize;
+
+    /// Lays out a window of at least one row, and of 1 to `depth` terms.
+    fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>>;
+}
+
+/// Prepared weights.
+pub(crate) trait Panel: Send + Sync {
+    /// Does `job`, which has as many terms and outputs as the panel.
+    fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()>;
+}
+
+/// A rectangle of a matrix of weights.
+pub(crate) struct Window<'a> {
+    pub(crate) matrix: &'a Rows,
+    pub(crate) rows: Range<usize>,
+    pub(crate) terms: Range<usize>,
+}
+
+impl Window<'_> {
+    /// The words of each of its rows.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        let (words, stride) = (self.matrix.modulus().words(), self.matrix.stride());
+        let span = self.terms.start * words..self.terms.end * words;
+        self.rows.clone().map(move |row| &self.matrix.words()[row * stride..][span.clone()])
+    }
+}
+
+/// `outputs[i] = addends[i] + Σ weights[i][j]·terms[j]`, on slices that all have one length, which is not 0.
+pub(crate) struct Job<'a, 'out> {
+    pub(crate) terms: &'a [&'a [u32]],
+    /// With none, each output is added to in place.
+    pub(crate) addends: Option<&'a [&'a [u32]]>,
+    pub(crate) outputs: &'a mut [&'out mut [u32]],
+}

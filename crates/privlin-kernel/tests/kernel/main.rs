@@ -1,0 +1,5 @@
+//! The kernel against big integers.
+
+mod oracle;
+mod products;
+mod refusals;
