@@ -95,6 +95,11 @@ pub enum Error {
 
     #[error("the layout is not private: position {position} does not have the weight D/K")]
     UnevenWeight { position: usize },
+    #[error(transparent)]
+    Kernel(privlin_kernel::Error),
+
+    #[error(transparent)]
+    Wire(#[from] crate::wire::Fault),
 }
 
 /// An empty vector with room for `count` items, or an error in place of an abort.

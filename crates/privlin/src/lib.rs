@@ -45,9 +45,11 @@ mod layout;
 mod matrix;
 mod protocol;
 pub mod schemes;
+pub mod wire;
 
 pub use ark_ff;
 pub use num_rational::Ratio;
+pub use privlin_kernel::Backend;
 pub use rand;
 
 pub use code::{Coefficients, Grs, MdsCode, Point, RandomCode};

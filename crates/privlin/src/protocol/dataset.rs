@@ -1,45 +1,52 @@
 //! The server's side.
 
-use alloc::vec::Vec;
+use privlin_kernel::{Backend, Kernel};
 
-use super::{Answer, Block, Query};
+use super::batch::Pending;
+use super::words::{Words, lift};
+use super::{Answer, Query};
 use crate::error::{Error, Result, check_index, check_nonzero, check_shape};
 use crate::field::Field;
-use crate::matrix::{Matrix, add_multiple};
+use crate::matrix::Matrix;
+
+/// The size in bytes of a piece of a streamed answer, unless its rows are very long.
+const PIECE_BYTES: usize = 4 << 20;
 
 /// The server's K messages, each a row of N field elements.
+///
+/// It holds them as machine words, in [`Field::byte_len`] bytes each: 4 for a prime of up to 32 bits, 8 for up to 64.
 #[derive(Clone, Debug)]
 pub struct Dataset<F> {
-    messages: Matrix<F>,
+    messages: Words<F>,
+    kernel: Kernel,
 }
 
 impl<F: Field> Dataset<F> {
     /// The dataset whose messages are the rows of the matrix.
     pub fn new(messages: Matrix<F>) -> Result<Self> {
-        F::self_check()?;
-        check_nonzero("the number of messages K", messages.rows())?;
-        check_nonzero("the length N of a message", messages.cols())?;
-        Ok(Self { messages })
+        let mut dataset = Self::zeros(messages.rows(), messages.cols())?;
+        (0..messages.rows()).try_for_each(|message| dataset.write(message, 0, messages.row(message)))?;
+        Ok(dataset)
     }
 
     /// A dataset of zeros, to be filled piece by piece with no second copy.
     pub fn zeros(messages: usize, length: usize) -> Result<Self> {
-        Self::new(Matrix::zeros(messages, length)?)
+        F::self_check()?;
+        check_nonzero("the number of messages K", messages)?;
+        check_nonzero("the length N of a message", length)?;
+        let messages = Words::zeros(messages, length)?;
+        let kernel = Kernel::new(messages.planes.modulus(), Backend::best()).map_err(lift)?;
+        Ok(Self { messages, kernel })
     }
 
     /// Overwrites the entries of a message from `offset` on.
     pub fn write(&mut self, message: usize, offset: usize, entries: &[F]) -> Result<()> {
-        check_index(message, self.messages())?;
-        if let Some(last) = entries.len().checked_sub(1) {
-            check_index(offset.saturating_add(last), self.length())?;
-            self.messages.row_mut(message)[offset..=offset + last].copy_from_slice(entries);
-        }
-        Ok(())
+        self.messages.write(message, offset, entries)
     }
 
     /// As [`write`](Self::write), for integers, which are taken modulo the characteristic.
     pub fn write_integers(&mut self, message: usize, offset: usize, entries: &[i64]) -> Result<()> {
-        self.write(message, offset, &entries.iter().map(|&entry| F::from(entry)).collect::<Vec<_>>())
+        self.messages.write_integers(message, offset, entries)
     }
 
     /// The number of messages; K in the paper.
@@ -52,35 +59,64 @@ impl<F: Field> Dataset<F> {
         self.messages.cols()
     }
 
+    /// The instruction set that computes the answers: at first [`Backend::best`].
+    pub fn backend(&self) -> Backend {
+        self.kernel.backend()
+    }
+
+    /// Forces an instruction set, which must be among [`Backend::available`]. The answers stay the same.
+    pub fn set_backend(&mut self, backend: Backend) -> Result<()> {
+        self.kernel = Kernel::new(self.kernel.modulus(), backend).map_err(lift)?;
+        Ok(())
+    }
+
     /// The listed messages as field elements: X_W, for a support W.
     pub fn select(&self, messages: &[usize]) -> Result<Matrix<F>> {
-        self.messages.select_rows(messages)
+        messages.iter().try_for_each(|&message| check_index(message, self.messages()))?;
+        Matrix::try_from_fn(messages.len(), self.length(), |i, j| self.messages.get(messages[i], j))
     }
 
     /// The answer to a query.
     pub fn answer(&self, query: &Query<F>) -> Result<Answer<F>> {
-        check_shape("the number of messages of the query", self.messages(), query.messages())?;
-        self.answer_blocks(query.blocks())
+        let mut pending = self.pending(query)?;
+        let mut answer = Answer::zeros(query.rows(), self.length())?;
+        pending.compute(&self.kernel, &self.messages, &mut answer.rows)?;
+        Ok(answer)
+    }
+
+    /// Overwrites `answer` with the answer to a query, which spares the cost of fresh memory. It must have the right
+    /// shape: an earlier answer to a query of as many rows, or one from [`Answer::zeros`].
+    pub fn answer_into(&self, query: &Query<F>, answer: &mut Answer<F>) -> Result<()> {
+        let mut pending = self.pending(query)?;
+        check_shape("the number of rows of the answer", query.rows(), answer.rows())?;
+        check_shape("the length of the rows of the answer", self.length(), answer.cols())?;
+        pending.compute(&self.kernel, &self.messages, &mut answer.rows)
     }
 
     /// Hands the answer to `sink` in consecutive pieces of whole rows, in memory that does not grow with the
-    /// answer. The first error of `sink` ends the work.
+    /// answer: a piece takes at most 4 MiB, or has at most 8 rows. The first error of `sink` ends the work.
     pub fn stream_answer<E: From<Error>>(
         &self,
         query: &Query<F>,
         mut sink: impl FnMut(&Answer<F>) -> core::result::Result<(), E>,
     ) -> core::result::Result<(), E> {
-        check_shape("the number of messages of the query", self.messages(), query.messages())?;
-        query.blocks().chunks(1).try_for_each(|block| sink(&self.answer_blocks(block)?))
+        let mut pending = self.pending(query)?;
+        // Each piece reads its blocks' messages anew, so long rows go several at a time where the dataset dwarfs them.
+        let most = (PIECE_BYTES / F::byte_len() / self.length()).max((self.messages() / 64).clamp(1, 8));
+        let mut left = query.rows();
+        while left > 0 {
+            let mut piece = Answer::zeros(most.min(left), self.length())?;
+            while left >= piece.rows() {
+                pending.compute(&self.kernel, &self.messages, &mut piece.rows)?;
+                sink(&piece)?;
+                left -= piece.rows();
+            }
+        }
+        Ok(())
     }
 
-    fn answer_blocks(&self, blocks: &[Block<F>]) -> Result<Answer<F>> {
-        let mut rows = Matrix::zeros(blocks.iter().map(Block::rows).sum(), self.length())?;
-        for (i, row) in blocks.iter().flat_map(|block| (0..block.rows()).map(|i| block.row(i))).enumerate() {
-            row.for_each(|(message, weight)| {
-                add_multiple(rows.row_mut(i), weight, self.messages.row(message))
-            });
-        }
-        Ok(Answer { rows })
+    fn pending<'a>(&self, query: &'a Query<F>) -> Result<Pending<'a, F>> {
+        check_shape("the number of messages of the query", self.messages(), query.messages())?;
+        Ok(Pending::new(query.blocks()))
     }
 }

@@ -1,6 +1,7 @@
 //! The protocol that all schemes share: a demand, a linear query, its answer and the recovery.
 
 mod answer;
+mod batch;
 mod block;
 mod dataset;
 mod demand;
@@ -8,6 +9,7 @@ mod params;
 mod query;
 mod recover;
 mod scheme;
+mod words;
 
 pub use self::answer::Answer;
 pub use self::block::Block;
