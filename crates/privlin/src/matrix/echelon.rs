@@ -50,6 +50,18 @@ impl<F: Field> Echelon<F> {
         Ok(Self { pivots, free })
     }
 
+    /// The row space with these pivots and free columns, if they are a reduced echelon form.
+    pub(crate) fn from_parts(pivots: Vec<usize>, free: Matrix<F>) -> Option<Self> {
+        // Row i has i pivots to the left of its own, so the other columns there are free, and must hold zeros.
+        let starts_at = |(i, &pivot): (usize, &usize)| {
+            free.row(i).get(..pivot - i).is_some_and(|left| left.iter().all(F::is_zero))
+        };
+        let valid = pivots.len() == free.rows()
+            && pivots.is_sorted_by(|a, b| a < b)
+            && pivots.iter().enumerate().all(starts_at);
+        valid.then_some(Self { pivots, free })
+    }
+
     /// The words orthogonal to the rows of `checks`. It eliminates only `checks`, the small side of a long code.
     pub(crate) fn orthogonal_to(checks: &Matrix<F>) -> Result<Self> {
         // The last information set of the dual is the complement of the first one of the code.
@@ -93,8 +105,19 @@ impl<F: Field> Echelon<F> {
     /// # Panics
     /// Like indexing, if there is no such row.
     pub fn row(&self, i: usize) -> impl Iterator<Item = (usize, F)> + '_ {
-        core::iter::once((self.pivots[i], F::ONE))
-            .chain(self.free.row(i).iter().copied().zip(self.free_columns()).map(|(x, j)| (j, x)))
+        let free = self.free.row(i).iter().enumerate().map(|(j, &entry)| (self.free_column(j), entry));
+        core::iter::once((self.pivots[i], F::ONE)).chain(free)
+    }
+
+    /// Free column number `j`, by bisection: a walk past the pivots for each row of a long code would be quadratic.
+    fn free_column(&self, j: usize) -> usize {
+        let (mut low, mut high) = (0, self.pivots.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            // Pivot number `middle` has this many free columns before it.
+            if self.pivots[middle] - middle <= j { low = middle + 1 } else { high = middle }
+        }
+        j + low
     }
 
     /// The dense matrix.

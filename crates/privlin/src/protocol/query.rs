@@ -2,7 +2,7 @@
 
 use alloc::{sync::Arc, vec::Vec};
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::Block;
 use crate::error::{Result, check_index, check_nonzero};
@@ -30,11 +30,19 @@ impl<F: Field> Query<F> {
             .try_for_each(|&last| check_index(last, messages))?;
         blocks.sort_unstable();
         blocks.dedup();
-        let mut shared = HashSet::new();
+        // By address first, so that a matrix that many blocks already share is hashed once.
+        let (mut by_address, mut by_value) = (HashMap::new(), HashSet::new());
         for block in &mut blocks {
-            block.echelon = Arc::clone(shared.get_or_insert(Arc::clone(&block.echelon)));
+            let kept = by_address.entry(Arc::as_ptr(&block.echelon));
+            let first_equal = || Arc::clone(by_value.get_or_insert(Arc::clone(&block.echelon)));
+            block.echelon = Arc::clone(kept.or_insert_with(first_equal));
         }
         Ok(Self { messages, blocks })
+    }
+
+    /// For blocks that are already as [`new`](Self::new) leaves them. It looks at no matrix.
+    pub(crate) fn from_canonical(messages: usize, blocks: Vec<Block<F>>) -> Self {
+        Self { messages, blocks }
     }
 
     /// The number of messages of the dataset that it is for; K in the paper.

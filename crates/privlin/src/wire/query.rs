@@ -1,0 +1,126 @@
+//! A query: its distinct matrices in ascending order, then its blocks, each of which names one.
+
+use alloc::collections::BTreeMap;
+use alloc::{sync::Arc, vec, vec::Vec};
+use core::ptr;
+
+use super::header::Kind;
+use super::reader::{NUMBER, Reader};
+use super::{Fault, TableId, checksum};
+use crate::error::{Result, check_nonzero, check_shape};
+use crate::field::Field;
+use crate::matrix::{Echelon, Matrix};
+use crate::protocol::{Block, Query};
+
+pub(super) fn encode<F: Field>(query: &Query<F>, table: TableId) -> Result<Vec<u8>> {
+    check_shape("the number of messages of the query", table.messages, query.messages())?;
+    check_table(table)?;
+    check_count("blocks", query.blocks().len())?;
+
+    // Equal matrices of a query are one in memory, so addresses tell them apart without a look at the entries.
+    let mut matrices: Vec<&Echelon<F>> = query.blocks().iter().map(Block::echelon).collect();
+    matrices.sort_unstable_by_key(|&matrix| ptr::from_ref(matrix));
+    matrices.dedup_by_key(|matrix| ptr::from_ref(*matrix));
+    matrices.sort_unstable();
+    let numbers: BTreeMap<_, usize> = matrices.iter().map(|&matrix| ptr::from_ref(matrix)).zip(0..).collect();
+
+    let mut out = Kind::QUERY.write::<F>(table);
+    put(&mut out, &[matrices.len(), query.blocks().len()]);
+    for matrix in matrices {
+        let leading = leading(matrix.pivots());
+        put(&mut out, &[matrix.rank(), matrix.cols(), leading]);
+        put(&mut out, &matrix.pivots()[leading..]);
+        matrix.free().entries().iter().for_each(|entry| entry.write_bytes(&mut out));
+    }
+    for block in query.blocks() {
+        put(&mut out, &[numbers[&ptr::from_ref(block.echelon())]]);
+        put(&mut out, block.messages());
+    }
+    out.extend(checksum(&out).to_le_bytes());
+    Ok(out)
+}
+
+pub(super) fn decode<F: Field>(bytes: &[u8], table: TableId) -> Result<Query<F>> {
+    check_table(table)?;
+    let mut reader = Kind::QUERY.read::<F>(bytes, table)?;
+    let counts = reader.offset();
+    let (matrix_count, block_count) = (reader.number("the counts")?, reader.number("the counts")?);
+    require(block_count > 0, counts, "a query has at least one block")?;
+
+    let (mut matrices, mut columns) = (Vec::new(), 0);
+    for _ in 0..matrix_count {
+        let start = reader.offset();
+        let matrix = Arc::new(read_matrix::<F>(&mut reader, &mut columns)?);
+        require(matrices.last().is_none_or(|last| *last < matrix), start, "the matrices ascend strictly")?;
+        matrices.push(matrix);
+    }
+
+    let (mut blocks, mut used, mut last_number) = (Vec::<Block<F>>::new(), vec![false; matrices.len()], 0);
+    for _ in 0..block_count {
+        let start = reader.offset();
+        let number = reader.number("a block")?;
+        require(number < matrices.len(), start, "a block names one of the query's matrices")?;
+        let messages = reader.numbers("a block's messages", matrices[number].cols())?;
+        require(messages.is_sorted_by(|a, b| a < b), start, "a block's messages ascend strictly")?;
+        require(messages.last() < Some(&table.messages), start, "a block's messages are below K")?;
+        // The numbers order blocks as their matrices do, and take no time to compare.
+        let ascends =
+            blocks.last().is_none_or(|last| (last.messages(), last_number) < (&messages[..], number));
+        require(ascends, start, "the blocks ascend strictly")?;
+        blocks.push(Block::from_sorted(messages, Arc::clone(&matrices[number]))?);
+        (used[number], last_number) = (true, number);
+    }
+    require(!used.contains(&false), counts, "every matrix is used by a block")?;
+    reader.finish()?;
+    Ok(Query::from_canonical(table.messages, blocks))
+}
+
+/// `columns` adds up the columns of the matrices read so far.
+fn read_matrix<F: Field>(reader: &mut Reader<'_>, columns: &mut u64) -> Result<Echelon<F>> {
+    let start = reader.offset();
+    let mut number = || reader.number("a matrix");
+    let (rank, cols, implied) = (number()?, number()?, number()?);
+    require(cols > 0, start, "a matrix has at least one column")?;
+    require(
+        implied <= rank && rank <= cols,
+        start,
+        "a matrix has at most a pivot a row, and a row a column",
+    )?;
+    // Implied pivots take no bytes here, but some block further on must list a message for each column.
+    *columns += cols as u64;
+    reader.expect("the blocks", columns.saturating_mul(NUMBER))?;
+
+    let pivots: Vec<usize> =
+        (0..implied).chain(reader.numbers("a matrix's pivots", rank - implied)?).collect();
+    require(leading(&pivots) == implied, start, "pivots in the first columns are counted, not listed")?;
+    let (width, size) = (cols - rank, F::byte_len());
+    let free = reader.elements::<F, _>("a matrix's entries", (rank, width), |bytes| {
+        let entries = bytes.chunks(size).map(F::from_bytes).collect::<Result<Vec<F>>>()?;
+        Matrix::try_from_fn(rank, width, |i, j| entries[i * width + j])
+    })?;
+    let rule = "a matrix is in reduced echelon form";
+    Echelon::from_parts(pivots, free).ok_or(Fault::NotCanonical { offset: start, rule }.into())
+}
+
+/// How many pivots are the columns 0, 1, 2, ….
+fn leading(pivots: &[usize]) -> usize {
+    pivots.iter().enumerate().take_while(|&(row, &pivot)| row == pivot).count()
+}
+
+/// The numbers must have passed [`check_count`], or be below one that has.
+fn put(out: &mut Vec<u8>, numbers: &[usize]) {
+    out.extend(numbers.iter().flat_map(|&number| (number as u32).to_le_bytes()));
+}
+
+fn check_table(table: TableId) -> Result<()> {
+    check_nonzero("the length N of a message", table.length)?;
+    check_count("messages", table.messages)
+}
+
+fn check_count(what: &'static str, count: usize) -> Result<()> {
+    u32::try_from(count).map(drop).map_err(|_| Fault::TooMany { what, count }.into())
+}
+
+fn require(holds: bool, offset: usize, rule: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Fault::NotCanonical { offset, rule }.into()) }
+}
