@@ -1,5 +1,12 @@
 //! The library through its public interface. Privacy has its own binary, `audits`.
 
+mod bad_input;
+mod codes;
+mod downloads;
+mod edges;
+mod layouts;
+mod paper;
+mod queries;
 mod sweeps;
 
 use privlin::rand::{SeedableRng, rngs::StdRng};

@@ -35,9 +35,10 @@ pub trait Coefficients<F: Field> {
 
 /// A family of codes: what V is drawn from, and so what decoys must be drawn from.
 ///
-/// Privacy rests on three laws, which `privlin-harness` checks. The distribution of a sample's row space does not
-/// change when its columns are permuted. An extended sample is distributed as a longer sample. The distribution of
-/// a lengthened sample's row space does not change when its columns, old and new, are permuted.
+/// Privacy rests on three laws, which `privlin-harness` checks:
+/// - An extended sample is distributed as a longer sample.
+/// - The row space of a sample, lengthened or not, has the same distribution in any order of its columns.
+/// - That distribution also stays the same when a column is multiplied by a nonzero constant.
 pub trait MdsCode<F: Field>: Coefficients<F> + Sized {
     /// A random code of the family.
     fn sample(dimension: usize, length: usize, coins: &mut dyn Coins) -> Result<Self>;

@@ -4,7 +4,7 @@ use alloc::{collections::BTreeMap, vec::Vec};
 use core::ops::Range;
 
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use crate::error::{Error, Result, check_index, check_shape};
 use crate::protocol::Params;
@@ -59,7 +59,8 @@ impl Certificate {
     /// position has the weight D/K. It follows that the candidates' weights add up to K.
     pub fn new(params: Params, candidates: Vec<Candidate>) -> Result<Self> {
         // A candidate gives each of its n positions (weight/K)·(D/n), so the shares weight/n must add up to 1.
-        let mut steps = BTreeMap::from([(0, -BigRational::one()), (params.messages(), BigRational::one())]);
+        // `steps` holds by how much that sum, less 1, changes at a position: a numerator for each denominator.
+        let mut steps = BTreeMap::from([((0, 1), -1), ((params.messages(), 1), 1)]);
         for candidate in &candidates {
             let (mut count, mut end) = (0, 0);
             for range in candidate.positions.iter().filter(|range| !range.is_empty()) {
@@ -71,13 +72,16 @@ impl Certificate {
             }
             let expected = params.support_size().saturating_add(candidate.padding);
             check_shape("the number of positions of a candidate", expected, count)?;
-            let share = BigRational::new(candidate.weight.into(), count.into());
             for range in candidate.positions.iter().filter(|range| !range.is_empty()) {
-                *steps.entry(range.start).or_default() += &share;
-                *steps.entry(range.end).or_default() -= &share;
+                *steps.entry((range.start, count)).or_default() += candidate.weight as i128;
+                *steps.entry((range.end, count)).or_default() -= candidate.weight as i128;
             }
         }
-        match steps.into_iter().find(|(_, step)| !step.is_zero()) {
+        let mut sums = BTreeMap::<usize, BigRational>::new();
+        for ((position, count), step) in steps.into_iter().filter(|&(_, step)| step != 0) {
+            *sums.entry(position).or_default() += BigRational::new(step.into(), count.into());
+        }
+        match sums.into_iter().find(|(_, sum)| !sum.is_zero()) {
             Some((position, _)) => Err(Error::UnevenWeight { position }),
             None => Ok(Self { candidates }),
         }

@@ -14,8 +14,8 @@ use core::ops::Range;
 /// How many levels of the recursion try to split their remainder in two.
 pub(super) const EFFORT: usize = 2;
 
-/// How many splits of each kind a search looks at. It bounds the planning time for supports above 30,000.
-const MAX_SPLITS: usize = 1 << 14;
+/// How many splits of each kind one level looks at. It bounds the planning time.
+const MAX_SPLITS: usize = 512;
 
 /// Disjoint sets, then the complements of narrower designs, side by side.
 #[derive(Clone, Debug)]
@@ -73,14 +73,15 @@ pub(super) struct WeightedSet {
 /// A number of plain sets, and two pieces of between d and 2d positions that take up the rest.
 pub(super) type Split = (usize, [usize; 2]);
 
-/// The ways to share the remainder of `size` by `width`, or that and one `width` more, between two pieces.
-pub(super) fn splits(size: usize, width: usize) -> impl Iterator<Item = Split> {
+/// The ways to share the remainder of `size` by `width`, or that and one `width` more, between two pieces: at most
+/// `limit` of either kind.
+pub(super) fn splits(size: usize, width: usize, limit: usize) -> impl Iterator<Item = Split> {
     let (quotient, rest) = (size / width, size % width);
     let kinds = (0..2).filter(move |borrowed| rest > 0 && quotient >= 2 + borrowed);
     kinds.flat_map(move |borrowed| {
         let excess = rest + borrowed * width;
         // The even splits come first: a piece with a small excess has a large quotient.
-        let smaller = (1 + borrowed * rest..=excess / 2).rev().take(MAX_SPLITS);
+        let smaller = (1 + borrowed * rest..=excess / 2).rev().take(limit);
         smaller.map(move |a| (quotient - 2 - borrowed, [width + a, width + (excess - a)]))
     })
 }
@@ -115,7 +116,7 @@ impl Design {
             let costs = sizes.map(|size| inner.unsplit(size, size - width));
             (measure.total(plain, costs), costs[0] + costs[1])
         };
-        let split = splits(size, width).min_by_key(estimate).map(|(plain, sizes)| Self {
+        let split = splits(size, width, MAX_SPLITS).min_by_key(estimate).map(|(plain, sizes)| Self {
             width,
             plain,
             folds: sizes.map(|size| fold(size, effort - 1)).into(),

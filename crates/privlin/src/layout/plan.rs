@@ -6,6 +6,9 @@ use super::design::{Design, EFFORT, Measure, splits};
 use super::{Layout, Part};
 use crate::protocol::Params;
 
+/// How many splits of each kind are priced: all of them, for supports of up to 16,384.
+const MAX_SPLITS: usize = 1 << 13;
+
 /// How many of the splits that look cheapest are searched in full.
 const SHORTLIST: usize = 8;
 
@@ -77,7 +80,7 @@ fn cheapest(params: Params, plain: u128, part: impl Fn(usize, usize) -> (u128, P
         return (price(k / d, &[], 0), Vec::new());
     }
     let mut shortlist: Vec<_> =
-        splits(k, d).map(|(plain, sizes)| (price(plain, &sizes, 0), plain, sizes)).collect();
+        splits(k, d, MAX_SPLITS).map(|(plain, sizes)| (price(plain, &sizes, 0), plain, sizes)).collect();
     if shortlist.len() > SHORTLIST {
         shortlist.select_nth_unstable(SHORTLIST);
         shortlist.truncate(SHORTLIST);
