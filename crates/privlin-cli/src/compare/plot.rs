@@ -1,0 +1,117 @@
+//! A range of comparisons as an SVG picture.
+
+use anyhow::Result;
+use plotters::coord::Shift;
+use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
+use plotters::prelude::*;
+
+use super::Comparison;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Axis {
+    /// The rows downloaded, on a logarithmic scale
+    Rows,
+    /// L over the rows downloaded
+    Rate,
+}
+
+const SIZE: (u32, u32) = (880, 500);
+const LEGEND_WIDTH: u32 = 140;
+const FONT: &str = "sans-serif";
+const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers, in the catalog's order. Curves often
+/// coincide, so each is thinner than those under it.
+const STROKES: [(RGBColor, u32); 4] = [
+    (RGBColor(0xe6, 0x9f, 0x00), 4),
+    (RGBColor(0xcc, 0x79, 0xa7), 3),
+    (RGBColor(0x00, 0x9e, 0x73), 2),
+    (RGBColor(0x00, 0x52, 0xb2), 2),
+];
+
+struct Curve {
+    name: &'static str,
+    style: ShapeStyle,
+    points: Vec<(f64, f64)>,
+}
+
+pub fn draw(comparisons: &[Comparison], axis: Axis, title: &str) -> Result<String> {
+    let points = |rows: &dyn Fn(&Comparison) -> usize| {
+        let point = |comparison: &Comparison| {
+            let (params, rows) = (comparison.params, rows(comparison) as f64);
+            let height = match axis {
+                Axis::Rows => rows,
+                Axis::Rate => params.dimension() as f64 / rows,
+            };
+            (params.support_size() as f64, height)
+        };
+        comparisons.iter().map(point).collect()
+    };
+    let schemes = comparisons[0].general().iter().zip(STROKES).enumerate();
+    let mut curves: Vec<Curve> = schemes
+        .map(|(at, ((entry, _), (colour, width)))| Curve {
+            name: entry.scheme().name(),
+            style: colour.stroke_width(width),
+            points: points(&|comparison| comparison.general()[at].1),
+        })
+        .collect();
+    curves.push(Curve { name: "converse", style: INK.stroke_width(1), points: points(&|at| at.converse) });
+    let heights = || curves.iter().flat_map(|curve| &curve.points).map(|&(_, height)| height);
+    let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(0.0, f64::max));
+
+    let mut svg = String::new();
+    let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
+    // A background of its own keeps the picture legible on a dark page.
+    page.fill(&WHITE)?;
+    let (left, right) = page.split_horizontally(SIZE.0 - LEGEND_WIDTH);
+    match axis {
+        Axis::Rows => chart(&left, &curves, title, "rows downloaded", (low * 0.8..high * 1.25).log_scale())?,
+        Axis::Rate => chart(&left, &curves, title, "rate: L over the rows downloaded", 0.0..high * 1.02)?,
+    }
+    // Beside the axes, where it can hide no curve.
+    for (curve, y) in curves.iter().zip((70..).step_by(28)) {
+        right.draw(&PathElement::new([(4, y + 7), (36, y + 7)], curve.style))?;
+        right.draw_text(curve.name, &(FONT, 20).into_font().color(&INK), (44, y))?;
+    }
+    page.present()?;
+    drop((page, left, right));
+    Ok(svg)
+}
+
+fn chart<Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>>(
+    area: &DrawingArea<SVGBackend<'_>, Shift>,
+    curves: &[Curve],
+    title: &str,
+    label: &str,
+    heights: Y,
+) -> Result<()> {
+    let (first, last) = (curves[0].points[0].0, curves[0].points[curves[0].points.len() - 1].0);
+    let margin = ((last - first) / 100.0).max(last * 1e-9).max(0.5);
+    let text = |size| (FONT, size).into_font().color(&INK);
+    let mut chart = ChartBuilder::on(area)
+        .caption(title, text(24))
+        .margin(18)
+        .x_label_area_size(50)
+        .y_label_area_size(72)
+        .build_cartesian_2d(first - margin..last + margin, heights)?;
+    let short = |value: &f64| format!("{}", (value * 1e6).round() / 1e6);
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(INK.mix(0.12))
+        .x_labels(11.min((last - first + 2.0) as usize))
+        .x_desc("D, the number of messages combined")
+        .y_desc(label)
+        .x_label_formatter(&short)
+        .y_label_formatter(&short)
+        .label_style(text(18))
+        .axis_desc_style(text(20))
+        .draw()?;
+    for curve in curves {
+        let dot = if curve.points.len() == 1 { 2 + curve.style.stroke_width } else { 0 };
+        chart.draw_series(
+            LineSeries::new(curve.points.iter().copied(), curve.style.filled()).point_size(dot),
+        )?;
+    }
+    Ok(())
+}

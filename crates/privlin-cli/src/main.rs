@@ -1,0 +1,54 @@
+//! The `privlin` command: arguments and printing.
+
+mod audit;
+mod catalog;
+mod compare;
+mod demo;
+mod files;
+mod input;
+mod output;
+mod progress;
+mod run;
+mod summary;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Weighted sums of a table's columns, without showing the server whether any one column was used.
+#[derive(Parser)]
+#[command(name = "privlin", version, max_term_width = 110)]
+enum Command {
+    /// Run a private transformation on a generated table, and check it
+    Demo,
+    /// Play server and client in one process, on a table of your own
+    Run(run::Args),
+    /// Show what each scheme downloads
+    Compare(compare::Args),
+    /// Prove or refute a scheme's privacy at one choice of K, D and L
+    Audit(audit::Args),
+}
+
+fn main() -> ExitCode {
+    let done = |()| ExitCode::SUCCESS;
+    let outcome = match Command::parse() {
+        Command::Demo => demo::run().map(done),
+        Command::Run(args) => run::run(&args).map(done),
+        Command::Compare(args) => compare::run(&args).map(done),
+        Command::Audit(args) => audit::run(&args),
+    };
+    outcome.unwrap_or_else(|error| {
+        // A reader such as `head` has all that it wants.
+        if error.is::<files::StdoutClosed>() {
+            return ExitCode::SUCCESS;
+        }
+        note(format_args!("error: {error:#}"));
+        ExitCode::FAILURE
+    })
+}
+
+/// A line on standard error. Unlike `eprintln!`, it does not panic when nobody is listening.
+fn note(line: impl std::fmt::Display) {
+    let _ = io::Write::write_fmt(&mut io::stderr(), format_args!("{line}\n"));
+}
