@@ -1,0 +1,6 @@
+//! `Dataset::answer` on every back end, against plain ark-ff.
+
+mod edges;
+mod fields;
+mod forms;
+mod oracle;
