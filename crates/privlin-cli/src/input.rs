@@ -10,7 +10,7 @@ use crate::progress;
 #[derive(clap::Args)]
 pub struct TableArgs {
     /// A CSV file or other delimited text, or a .npy array; it may be gzipped
-    #[arg(value_name = "TABLE")]
+    #[arg(value_name = "TABLE", help_heading = None)]
     table: PathBuf,
 
     #[command(flatten)]

@@ -17,6 +17,8 @@ pub enum Axis {
 
 const SIZE: (u32, u32) = (880, 500);
 const LEGEND_WIDTH: u32 = 140;
+/// Rows jump about from one D to the next, so a line through more points than this is a smear.
+const MOST_JOINED: usize = 200;
 const FONT: &str = "sans-serif";
 const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
 
@@ -32,6 +34,8 @@ const STROKES: [(RGBColor, u32); 4] = [
 struct Curve {
     name: &'static str,
     style: ShapeStyle,
+    /// A line, or else a dot for each point.
+    joined: bool,
     points: Vec<(f64, f64)>,
 }
 
@@ -51,11 +55,13 @@ pub fn draw(comparisons: &[Comparison], axis: Axis, title: &str) -> Result<Strin
     let mut curves: Vec<Curve> = schemes
         .map(|(at, ((entry, _), (colour, width)))| Curve {
             name: entry.scheme().name(),
-            style: colour.stroke_width(width),
+            style: colour.stroke_width(width).filled(),
+            joined: (2..=MOST_JOINED).contains(&comparisons.len()),
             points: points(&|comparison| comparison.general()[at].1),
         })
         .collect();
-    curves.push(Curve { name: "converse", style: INK.stroke_width(1), points: points(&|at| at.converse) });
+    let (style, joined) = (INK.stroke_width(1).filled(), comparisons.len() > 1);
+    curves.push(Curve { name: "converse", style, joined, points: points(&|at| at.converse) });
     let heights = || curves.iter().flat_map(|curve| &curve.points).map(|&(_, height)| height);
     let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(0.0, f64::max));
 
@@ -65,12 +71,21 @@ pub fn draw(comparisons: &[Comparison], axis: Axis, title: &str) -> Result<Strin
     page.fill(&WHITE)?;
     let (left, right) = page.split_horizontally(SIZE.0 - LEGEND_WIDTH);
     match axis {
-        Axis::Rows => chart(&left, &curves, title, "rows downloaded", (low * 0.8..high * 1.25).log_scale())?,
+        Axis::Rows => {
+            let range = low * 0.6..high * 1.6;
+            let ticks = (0..20).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
+            let ticks = ticks.filter(|tick| range.contains(tick)).collect();
+            chart(&left, &curves, title, "rows downloaded", range.log_scale().with_key_points(ticks))?
+        }
         Axis::Rate => chart(&left, &curves, title, "rate: L over the rows downloaded", 0.0..high * 1.02)?,
     }
     // Beside the axes, where it can hide no curve.
     for (curve, y) in curves.iter().zip((70..).step_by(28)) {
-        right.draw(&PathElement::new([(4, y + 7), (36, y + 7)], curve.style))?;
+        if curve.joined {
+            right.draw(&PathElement::new([(4, y + 7), (36, y + 7)], curve.style))?;
+        } else {
+            right.draw(&Circle::new((20, y + 7), 5, curve.style))?;
+        }
         right.draw_text(curve.name, &(FONT, 20).into_font().color(&INK), (44, y))?;
     }
     page.present()?;
@@ -108,10 +123,14 @@ fn chart<Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>>(
         .axis_desc_style(text(20))
         .draw()?;
     for curve in curves {
-        let dot = if curve.points.len() == 1 { 2 + curve.style.stroke_width } else { 0 };
-        chart.draw_series(
-            LineSeries::new(curve.points.iter().copied(), curve.style.filled()).point_size(dot),
-        )?;
+        let points = curve.points.iter().copied();
+        if curve.joined {
+            chart.draw_series(LineSeries::new(points, curve.style))?;
+        } else {
+            chart.draw_series(
+                points.map(|point| Circle::new(point, curve.style.stroke_width.clamp(2, 3), curve.style)),
+            )?;
+        }
     }
     Ok(())
 }
