@@ -11,7 +11,7 @@ use crate::description::Description;
 use crate::error::{Cause, Error, Result};
 use crate::fill::{Data, Filler};
 use crate::names::numbered;
-use crate::number::plain;
+use crate::number::{RANGE, plain};
 use crate::options::{DecimalMark, Messages, Options};
 use crate::source::{Progress, Source};
 
@@ -36,8 +36,11 @@ pub(crate) fn load(
     let array = Array::open(source, options)?;
     // Nothing is allocated for the shape until this pass has found the data to be there.
     let mut span = Span::default();
-    array.cells(progress, |cell| {
-        cell.inspect(|&number| span.add(number));
+    array.chunks(progress, |first, chunk| {
+        let inert = array.inert(span);
+        for (index, &bits) in (first..).zip(chunk).filter(|&(_, &bits)| !inert(bits)) {
+            array.cell(index, bits)?.inspect(|&number| span.add(number));
+        }
         Ok(())
     })?;
 
@@ -46,7 +49,9 @@ pub(crate) fn load(
     let (messages, length) =
         if by_columns { (array.columns, array.rows) } else { (array.rows, array.columns) };
     let mut filler = Filler::new(span, messages, length, by_columns != array.fortran)?;
-    array.cells(progress, |cell| filler.push(cell))?;
+    array.chunks(progress, |first, chunk| {
+        (first..).zip(chunk).try_for_each(|(index, &bits)| filler.push(array.cell(index, bits)?))
+    })?;
     filler.finish(options.messages, numbered(messages), Vec::new())
 }
 
@@ -99,64 +104,66 @@ impl<'a> Array<'a> {
         })
     }
 
-    /// Visits the cells in the file's order.
-    fn cells(
+    /// Visits the elements' bits in the file's order, a chunk at a time, with the index of its first.
+    fn chunks(
         &self,
         progress: &mut Progress<'_>,
-        visit: impl FnMut(Option<Decimal>) -> Result<()>,
-    ) -> Result<()> {
-        match self.size {
-            1 => self.cells_of::<1>(progress, visit),
-            2 => self.cells_of::<2>(progress, visit),
-            4 => self.cells_of::<4>(progress, visit),
-            _ => self.cells_of::<8>(progress, visit),
-        }
-    }
-
-    fn cells_of<const SIZE: usize>(
-        &self,
-        progress: &mut Progress<'_>,
-        mut visit: impl FnMut(Option<Decimal>) -> Result<()>,
+        mut visit: impl FnMut(usize, &[u64]) -> Result<()>,
     ) -> Result<()> {
         let mut reader = self.source.reader();
         io::copy(&mut reader.by_ref().take(self.offset), &mut io::sink())?;
-        let expected = self.rows as u64 * self.columns as u64 * SIZE as u64;
-        let (mut chunk, mut found, mut index) = (Vec::with_capacity(1 << 16), 0, 0);
-        while reader.by_ref().take((expected - found).min(1 << 16)).read_to_end(&mut chunk)? > 0 {
-            for bytes in chunk.as_chunks::<SIZE>().0 {
-                let mut word = [0; 8];
-                word[..SIZE].copy_from_slice(bytes);
-                let bits = u64::from_le_bytes(word);
-                let bits = if self.big_endian { bits.swap_bytes() >> (64 - 8 * SIZE) } else { bits };
-                match self.cell::<SIZE>(bits) {
-                    Cell::Word => return Err(self.infinite(index, bits >> (8 * SIZE - 1) == 1)),
-                    cell => visit(cell.number())?,
-                }
-                index += 1;
-            }
-            found += chunk.len() as u64;
-            chunk.clear();
+        let expected = self.rows as u64 * self.columns as u64 * self.size as u64;
+        let (mut bytes, mut found) = (Vec::with_capacity(1 << 16), 0);
+        while reader.by_ref().take((expected - found).min(1 << 16)).read_to_end(&mut bytes)? > 0 {
+            let elements = match self.size {
+                1 => elements::<1>(&bytes, self.big_endian),
+                2 => elements::<2>(&bytes, self.big_endian),
+                4 => elements::<4>(&bytes, self.big_endian),
+                _ => elements::<8>(&bytes, self.big_endian),
+            };
+            visit(found as usize / self.size, &elements)?;
+            found += bytes.len() as u64;
+            bytes.clear();
             progress.update();
         }
         found += io::copy(&mut reader, &mut io::sink())?;
         if found == expected { Ok(()) } else { Err(Cause::NpyLength { expected, found }.into()) }
     }
 
+    /// Tells the floats that cannot widen `span`, and so need no printing: those below its largest number, and
+    /// so large that all the digits of their type end before its last.
+    fn inert(&self, span: Span) -> impl Fn(u64) -> bool {
+        let last_digit = span.unit(2 * RANGE);
+        let range = |digits: i32| {
+            Decimal::new(1, last_digit + digits - 1).to_f64().next_up()..span.largest().to_f64()
+        };
+        let (singles, doubles) = (range(9), range(17));
+        move |bits| match (self.kind, self.size) {
+            (Kind::Float, 4) => singles.contains(&f32::from_bits(bits as u32).abs().into()),
+            (Kind::Float, 8) => doubles.contains(&f64::from_bits(bits).abs()),
+            _ => false,
+        }
+    }
+
     /// A float reads as it prints: the shortest decimal that gives it back, or `NaN`, `inf` or `-inf`.
     #[inline(always)]
-    fn cell<const SIZE: usize>(&self, bits: u64) -> Cell {
-        let printed = |text: &str| match plain(text.as_bytes(), b'.') {
-            Some(number) => self.spelling.unless_missing(number),
-            None => self.spelling.read(text.as_bytes()),
+    fn cell(&self, index: usize, bits: u64) -> Result<Option<Decimal>> {
+        let (mut buffer, unused) = (zmij::Buffer::new(), 64 - 8 * self.size);
+        let integer = |value| Ok(self.spelling.unless_missing(Decimal::new(value, 0)).number());
+        let printed = match (self.kind, self.size) {
+            (Kind::Bool, _) => return integer((bits != 0).into()),
+            (Kind::Unsigned, _) => return integer(bits.into()),
+            (Kind::Signed, _) => return integer(((bits << unused) as i64 >> unused).into()),
+            (Kind::Float, 2) => print_half(bits as u16),
+            (Kind::Float, 4) => buffer.format(f32::from_bits(bits as u32)),
+            (Kind::Float, _) => buffer.format(f64::from_bits(bits)),
         };
-        let integer = |value| self.spelling.unless_missing(Decimal::new(value, 0));
-        match (self.kind, SIZE) {
-            (Kind::Bool, _) => integer((bits != 0).into()),
-            (Kind::Unsigned, _) => integer(bits.into()),
-            (Kind::Signed, _) => integer(((bits << (64 - 8 * SIZE)) as i64 >> (64 - 8 * SIZE)).into()),
-            (Kind::Float, 2) => printed(print_half(bits as u16)),
-            (Kind::Float, 4) => printed(zmij::Buffer::new().format(f32::from_bits(bits as u32))),
-            (Kind::Float, _) => printed(zmij::Buffer::new().format(f64::from_bits(bits))),
+        if let Some(number) = plain(printed.as_bytes(), b'.') {
+            return Ok(self.spelling.unless_missing(number).number());
+        }
+        match self.spelling.read(printed.as_bytes()) {
+            Cell::Word => Err(self.infinite(index, printed.starts_with('-'))),
+            _ => Ok(None),
         }
     }
 
@@ -167,6 +174,15 @@ impl<'a> Array<'a> {
         };
         Cause::Infinite { row: row + 1, column: column + 1, negative }.into()
     }
+}
+
+fn elements<const SIZE: usize>(bytes: &[u8], big_endian: bool) -> Vec<u64> {
+    let element = |bytes: &[u8; SIZE]| {
+        let mut word = [0; 8];
+        word[..SIZE].copy_from_slice(bytes);
+        if big_endian { u64::from_be_bytes(word) >> (64 - 8 * SIZE) } else { u64::from_le_bytes(word) }
+    };
+    bytes.as_chunks().0.iter().map(element).collect()
 }
 
 fn unsupported(name: &str) -> Error {

@@ -8,11 +8,11 @@ use crate::decimal::{Decimal, POWERS, digits};
 pub(crate) const RANGE: i32 = 400;
 
 /// A one in every byte.
-const EACH: u128 = u128::MAX / 0xff;
+const EACH: u64 = u64::MAX / 0xff;
 
 /// The top bit of every byte that is above 9. A byte above 0x89 may also set that of the next.
 #[inline(always)]
-fn not_digits(bytes: u128) -> u128 {
+fn not_digits(bytes: u64) -> u64 {
     (bytes.wrapping_add(EACH * 0x76) | bytes) & (EACH * 0x80)
 }
 
@@ -24,28 +24,55 @@ fn eight_digits(bytes: u64) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// What [`plain`] gives for up to 16 digits and marks, with no branch that depends on the sign or the length.
-/// It loads the 16 bytes of `line` that end with the cell, and gives up where there are not that many.
+/// Up to eight bytes of a number.
+struct Piece {
+    value: u64,
+    marked: bool,
+    /// The digits after the mark, if there is one.
+    places: usize,
+}
+
+/// Reads the last `length` bytes of `line` with no branch that depends on them. It loads eight, and gives up
+/// where there are not that many.
 #[inline(always)]
-pub(crate) fn short(line: &[u8], cell: Range<usize>, mark: u8) -> Option<Decimal> {
-    let negative = *line.get(cell.start)? == b'-';
-    let length = cell.len().wrapping_sub(negative.into());
-    if !(1..=16).contains(&length) {
-        return None;
-    }
-    let window = u128::from_le_bytes(*line.get(..cell.end)?.last_chunk()?);
-    let bytes = (window ^ (EACH * u128::from(b'0'))) & (u128::MAX << (128 - 8 * length));
+fn piece(line: &[u8], length: usize, mark: u8) -> Option<Piece> {
+    let window = u64::from_le_bytes(*line.last_chunk()?);
+    let bytes = (window ^ (EACH * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length));
     // A one in the byte of the mark, or zero if there is none.
     let odd = not_digits(bytes) >> 7;
-    let (marked, below, cleared) = (odd != 0, odd.wrapping_sub(1), bytes ^ (odd * u128::from(mark ^ b'0')));
-    if odd & below != 0 || cleared & (odd * 0xff) != 0 || length == usize::from(marked) {
+    let (marked, below, cleared) = (odd != 0, odd.wrapping_sub(1), bytes ^ (odd * u64::from(mark ^ b'0')));
+    if odd & below != 0 || cleared & (odd * 0xff) != 0 {
         return None;
     }
     let whole = if marked { cleared & below } else { 0 };
-    let closed = (cleared ^ whole) | whole << 8;
-    let magnitude = eight_digits(closed as u64) * 100_000_000 + eight_digits((closed >> 64) as u64);
-    let places = 15u32.saturating_sub(odd.trailing_zeros() / 8) as i32;
-    Some(Decimal { magnitude: magnitude.into(), exponent: -places, negative })
+    let places = 7usize.saturating_sub(odd.trailing_zeros() as usize / 8);
+    Some(Piece { value: eight_digits((cleared ^ whole) | whole << 8), marked, places })
+}
+
+/// What [`plain`] gives for most cells of up to 19 digits and no exponent, but faster. `None` for the others.
+#[inline(always)]
+pub(crate) fn short(line: &[u8], cell: Range<usize>, mark: u8) -> Option<Decimal> {
+    let line = line.get(..cell.end)?;
+    let negative = *line.get(cell.start)? == b'-';
+    let length = cell.len() - usize::from(negative);
+    if !(1..=19).contains(&length) {
+        return None;
+    }
+    let mut number = piece(line, length.min(8), mark)?;
+    for done in [8, 16] {
+        if length <= done {
+            break;
+        }
+        let before = piece(&line[..line.len() - done], (length - done).min(8), mark)?;
+        if before.marked & number.marked {
+            return None;
+        }
+        number.value += before.value * POWERS[done - usize::from(number.marked)] as u64;
+        number.places += usize::from(before.marked) * (done + before.places);
+        number.marked |= before.marked;
+    }
+    let decimal = Decimal { magnitude: number.value.into(), exponent: -(number.places as i32), negative };
+    (length > usize::from(number.marked)).then_some(decimal)
 }
 
 #[inline(always)]
@@ -59,8 +86,8 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 fn take_digits(text: &[u8], value: &mut u64) -> usize {
     let mut count = 0;
     while let Some(&eight) = text[count..].first_chunk() {
-        let eight = u64::from_le_bytes(eight) ^ (EACH as u64 * u64::from(b'0'));
-        if not_digits(eight.into()) != 0 {
+        let eight = u64::from_le_bytes(eight) ^ (EACH * u64::from(b'0'));
+        if not_digits(eight) != 0 {
             break;
         }
         *value = value.wrapping_mul(100_000_000).wrapping_add(eight_digits(eight));

@@ -94,6 +94,18 @@ fn a_table_of_doubles_is_the_same_as_csv_and_as_npy() {
 }
 
 #[test]
+fn a_late_float_with_one_more_digit_or_a_larger_value_sets_the_scale() {
+    for (late, scale, largest) in
+        [(0.5, 16, "5"), (0.1 + 0.2, 17, "5"), (5f64.next_up(), 16, "5.000000000000001")]
+    {
+        let mut values = vec![1.0000000000000002; 20_000];
+        (values[0], values[19_999]) = (5.0, late);
+        let (description, _) = load(doubles("(10000, 2)", &values)).into_parts();
+        assert_eq!((description.scale(), description.largest().to_string()), (scale, largest.to_owned()));
+    }
+}
+
+#[test]
 fn other_arrays_are_refused_by_name() {
     for (descr, shape, bytes, part) in [
         ("'<c16'", "(1, 1)", 16, "complex"),

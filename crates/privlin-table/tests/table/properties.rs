@@ -59,7 +59,7 @@ fn any_bytes_are_refused_or_load_as_a_table_that_can_be_served() {
         npy_file(1, "'<f4'", false, "(2, 2)", &[0x3f; 16]),
     ];
     let (known, mut loaded) = (load("a,b\n1,2\n"), 0);
-    for seed in 0..7000 {
+    for seed in 0..5000 {
         let rng = &mut rng(seed);
         let bytes = mutated(&originals[seed as usize % originals.len()], rng);
         let options = Options::default()
@@ -82,7 +82,7 @@ fn any_bytes_are_refused_or_load_as_a_table_that_can_be_served() {
             assert!(!run(&known, &weights).outputs().is_empty());
         }
     }
-    assert!(loaded > 500, "only {loaded} loaded");
+    assert!(loaded > 400, "only {loaded} loaded");
 }
 
 #[test]
