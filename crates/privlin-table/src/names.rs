@@ -45,9 +45,23 @@ impl<'a> Index<'a> {
         Self { names, exact: positions(names.iter().map(String::as_str)), folded: OnceCell::new() }
     }
 
+    /// An index that has no work left for its first inexact name.
+    pub fn complete(names: &'a [String]) -> Self {
+        let index = Self::new(names);
+        index.loose();
+        index
+    }
+
+    fn loose(&self) -> &HashMap<String, Matches> {
+        self.folded.get_or_init(|| positions(self.names.iter().map(|name| folded(name))))
+    }
+
     fn matches(&self, name: &str) -> Option<Matches> {
-        let loose = || self.folded.get_or_init(|| positions(self.names.iter().map(|name| folded(name))));
-        self.exact.get(name.trim()).or_else(|| loose().get(&folded(name))).copied()
+        self.exact.get(name.trim()).or_else(|| self.loose().get(&folded(name))).copied()
+    }
+
+    pub fn unique(&self, name: &str) -> Option<usize> {
+        self.matches(name).and_then(|(first, second)| second.is_none().then_some(first))
     }
 
     pub fn contains(&self, name: &str) -> bool {

@@ -1,5 +1,7 @@
 //! Weights as a user gives them: a file, or the names of a sum or a mean.
 
+mod locate;
+
 use std::collections::{HashMap, HashSet};
 
 use crate::cell::Spelling;
@@ -70,7 +72,11 @@ impl Weights {
             Some(file) => error.in_file(file, Role::Weights),
             None => error,
         })?;
-        Ok(Plan::new(table, &self.outputs, &rows, self.mean))
+        Ok(self.plan(table, &rows))
+    }
+
+    fn plan<'a>(&self, table: &'a Description, rows: &[(usize, &[Decimal])]) -> Plan<'a> {
+        Plan::new(table, &self.outputs, rows, self.mean)
     }
 
     /// The messages that have a weight, in ascending order.
@@ -84,8 +90,8 @@ impl Weights {
             .into());
         }
         let (mut seen, mut support) = (HashMap::new(), Vec::new());
-        for Row { name, place, weights } in &self.rows {
-            let wanted = weights.iter().any(|weight| !weight.is_zero());
+        for row @ Row { name, place, weights } in &self.rows {
+            let wanted = row.is_wanted();
             let is_text = || table.text_columns().iter().any(|column| folded(column.name()) == folded(name));
             if !index.contains(name) && !name.is_empty() && is_text() {
                 if wanted {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod description;
+mod locate;
 mod npy;
 mod properties;
 mod text;
