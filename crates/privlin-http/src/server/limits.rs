@@ -1,0 +1,83 @@
+//! What a client may ask of the server.
+
+use std::time::Duration;
+
+use privlin::{Field, Query};
+use privlin_table::Description;
+
+const QUERY_ALLOWANCE: u64 = 32 << 20;
+const WORK_ALLOWANCE: u128 = 1 << 38;
+const PASSES: u128 = 1024;
+
+/// The server's limits. `None` stands for the default.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    query_bytes: Option<u64>,
+    work: Option<u64>,
+    answers: Option<u64>,
+    connections: Option<u64>,
+    idle: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Resolved {
+    pub query_bytes: u64,
+    pub work: u128,
+    pub answers: u64,
+    pub connections: u64,
+    pub idle: Duration,
+}
+
+impl Limits {
+    /// The bytes of a query. The default is 32 MiB more than it takes to ask for the whole table and receive it,
+    /// which a client that counts bytes would sooner do.
+    pub fn query_bytes(self, bytes: impl Into<Option<u64>>) -> Self {
+        Self { query_bytes: bytes.into(), ..self }
+    }
+
+    /// The multiply-adds of an answer: N·r·(c − r + 1) for a block of r rows and c messages.
+    ///
+    /// The default admits K blocks of any size and rank, which is all that stored sets can come to at any L, but
+    /// no more than the greater of 2^38 and 1024·K·N.
+    pub fn work(self, multiply_adds: impl Into<Option<u64>>) -> Self {
+        Self { work: multiply_adds.into(), ..self }
+    }
+
+    /// The answers under way at once; by default 32.
+    pub fn answers(self, answers: impl Into<Option<u64>>) -> Self {
+        Self { answers: answers.into(), ..self }
+    }
+
+    /// The connections open at once, each for one request; by default 512.
+    pub fn connections(self, connections: impl Into<Option<u64>>) -> Self {
+        Self { connections: connections.into(), ..self }
+    }
+
+    /// How long a client may take to send or receive the next 4 KiB; by default 30 seconds.
+    pub fn idle(self, time: impl Into<Option<Duration>>) -> Self {
+        Self { idle: time.into(), ..self }
+    }
+
+    pub(super) fn resolve(self, table: &Description) -> Resolved {
+        let (k, n) = (table.messages() as u64, table.length() as u64);
+        let whole = k * (4 + n * table.field().element_bytes() as u64);
+        let cells = u128::from(k * n);
+        let any_sets = cells * ((u128::from(k) + 1).pow(2) / 4);
+        Resolved {
+            query_bytes: self.query_bytes.unwrap_or(QUERY_ALLOWANCE + whole),
+            work: self.work.map_or(any_sets.min(WORK_ALLOWANCE.max(PASSES * cells)), u128::from),
+            answers: self.answers.unwrap_or(32),
+            connections: self.connections.unwrap_or(512),
+            idle: self.idle.unwrap_or(Duration::from_secs(30)),
+        }
+    }
+}
+
+/// What [`Limits::work`] counts, for messages of `length` elements.
+pub(super) fn work<F: Field>(query: &Query<F>, length: usize) -> u128 {
+    let terms = query.blocks().iter().map(|block| {
+        let (rows, cols) = (block.rows() as u128, block.messages().len() as u128);
+        rows * (cols - rows + 1)
+    });
+    terms.sum::<u128>().saturating_mul(length as u128)
+}
