@@ -29,7 +29,7 @@ impl Evidence {
     pub(crate) fn record(&mut self, hit: bool) {
         let (alike, expected) =
             if hit { (self.hits, self.expected) } else { (self.guesses - self.hits, 1.0 - self.expected) };
-        self.logarithm += ((alike + 1) as f64 / (self.guesses + 2) as f64 / expected).ln();
+        self.logarithm += ((alike + 1) as f64 / (self.guesses + 2) as f64).ln() - expected.ln();
         self.hits += u64::from(hit);
         self.guesses += 1;
     }

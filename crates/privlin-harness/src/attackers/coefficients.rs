@@ -40,7 +40,8 @@ impl<F: Field> Attacker<F> for KnownWeights {
     }
 }
 
-/// Suspects the block whose first coefficients are the simplest fractions. It finds real weights without knowing them.
+/// Suspects the two messages whose weights have the simplest ratio, among the first in each block. It finds real
+/// weights without knowing them.
 #[derive(Clone, Copy, Debug)]
 pub struct SmallCoefficients;
 
@@ -51,16 +52,16 @@ impl<F: Field> Attacker<F> for SmallCoefficients {
 
     fn guess(&mut self, view: &View<'_, F>) -> Vec<usize> {
         let blocks = view.query().blocks();
-        if blocks.len() == 1 {
-            return Vec::new();
-        }
-        let simplest = |block: &Block<F>| {
-            let coordinates =
-                block.echelon().free().entries().iter().flat_map(F::to_base_prime_field_elements);
-            coordinates.take(2).map(simplicity).sum::<f64>()
-        };
-        let scored = blocks.iter().map(|block| (simplest(block), block));
-        suspects(scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, block)| block))
+        let ratios = blocks.iter().filter(|block| block.rows() > 0).flat_map(|block| {
+            // A row begins with the 1 at its pivot.
+            let entries = block.echelon().row(0).skip(1).take((4 / blocks.len()).max(1));
+            entries.map(move |(column, ratio)| {
+                let simplicity: f64 = ratio.to_base_prime_field_elements().take(2).map(simplicity).sum();
+                (simplicity, block, [column, block.echelon().pivots()[0]])
+            })
+        });
+        let simplest = ratios.max_by(|a, b| a.0.total_cmp(&b.0));
+        simplest.map_or(Vec::new(), |(_, block, columns)| columns.map(|at| block.messages()[at]).into())
     }
 }
 
@@ -130,7 +131,7 @@ impl<F: Field> Attacker<F> for SparseRow {
         };
         rows.min_by_key(weight).map_or(Vec::new(), |(block, i)| {
             let nonzero = block.echelon().row(i).filter(|(_, entry)| !entry.is_zero());
-            nonzero.take(2).map(|(column, _)| block.messages()[column]).collect()
+            nonzero.map(|(column, _)| block.messages()[column]).collect()
         })
     }
 }

@@ -37,7 +37,7 @@ pub trait Attacker<F: Field> {
 
     /// Its suspects, likeliest first, or none to abstain. It may remember earlier queries.
     ///
-    /// The first suspect is its guess. Under a claim of joint privacy the first two are also judged as a pair.
+    /// The first suspect is its guess. Under a claim of joint privacy the first two and the first D are judged too.
     fn guess(&mut self, view: &View<'_, F>) -> Vec<usize>;
 }
 
@@ -94,7 +94,7 @@ pub(crate) fn shipped<'a, F: Field>() -> Vec<Recruit<'a, F>> {
 }
 
 fn suspects<F: Field>(block: Option<&Block<F>>) -> Vec<usize> {
-    block.map_or(Vec::new(), |block| block.messages().iter().take(2).copied().collect())
+    block.map_or(Vec::new(), |block| block.messages().to_vec())
 }
 
 /// The two messages of the highest scores, of equal ones the first.

@@ -122,7 +122,7 @@ impl<'a, F: Field> Auditor<'a, F> {
         self.exact_within(params, self.outcomes)
     }
 
-    /// Holds each attacker's hit rate against D/K. Under a claim of joint privacy it does so for pairs of messages too.
+    /// Holds each attacker's hit rate against D/K. Under a claim of joint privacy it also judges pairs and whole supports.
     pub fn statistical(&mut self, params: Params) -> Result<Audit> {
         self.statistical_among(params, 1)
     }

@@ -18,7 +18,7 @@ pub use self::report::{Audit, Leak, Method, Verdict};
 use crate::subject::{Weights, random_support};
 use crate::walk::rng;
 
-/// Audits one choice of K, D and L: exactly if it has at most 3 million outcomes, and else statistically, with up to
+/// Audits one choice of K, D and L: exactly if it has at most 2 million outcomes, and else statistically, with up to
 /// 100,000 queries or for 20 seconds. `progress` is told the fraction done.
 ///
 /// Where a single query could take longer than that, the verdict is inconclusive at once. An error is the scheme's
@@ -43,7 +43,7 @@ pub fn fits_exactly<F: Field, C: Weights<F, Kind>, Kind>(
 }
 
 fn thorough<F: Field>(auditor: Auditor<'_, F>) -> Auditor<'_, F> {
-    auditor.outcomes(3_000_000).queries(100_000).time_limit(Duration::from_secs(20))
+    auditor.outcomes(2_000_000).queries(100_000).time_limit(Duration::from_secs(20))
 }
 
 /// The exact audit of a server that sees several queries for one support, within a budget of `outcomes`.

@@ -49,10 +49,10 @@ pub enum Leak {
     /// An attacker who is right too often, or too seldom.
     #[non_exhaustive]
     HitRate {
-        /// Which promise this breaks: the guesses were of one message, or for joint privacy of two.
-        privacy: Privacy,
         /// The attacker's name.
         attacker: String,
+        /// How many messages each guess named: one, or more against joint privacy.
+        messages: usize,
         /// How many guesses were right.
         hits: u64,
         /// How many were made.
@@ -68,7 +68,9 @@ impl Leak {
     /// The promise that a query breaks; `None` for a leak through an error.
     pub fn privacy(&self) -> Option<Privacy> {
         match self {
-            Self::Posterior { privacy, .. } | Self::HitRate { privacy, .. } => Some(*privacy),
+            Self::Posterior { privacy, .. } => Some(*privacy),
+            Self::HitRate { messages: 1, .. } => Some(Privacy::Individual),
+            Self::HitRate { .. } => Some(Privacy::Joint),
             Self::Refusal(_) => None,
         }
     }
@@ -176,11 +178,11 @@ impl fmt::Display for Leak {
                 }
                 write!(f, " with probability {posterior}, not {prior}, given\n{query}")
             }
-            Self::HitRate { privacy, attacker, hits, guesses, expected } => write!(
+            Self::HitRate { attacker, messages, hits, guesses, expected } => write!(
                 f,
                 "the attacker \"{attacker}\" named {} of the support in {hits} of {guesses} guesses: a hit rate of \
                  {}, not {} (false-alarm rate {FALSE_ALARM_RATE:e})",
-                if *privacy == Privacy::Individual { "a message" } else { "two messages" },
+                if *messages == 1 { "a message".into() } else { format!("{messages} messages") },
                 rate(*hits as f64 / *guesses as f64),
                 rate(*expected),
             ),
@@ -217,6 +219,9 @@ impl fmt::Display for Audit {
 
 /// With three digits of its distance from 0 or 1, whichever is nearer.
 fn rate(rate: f64) -> String {
+    if rate > 0.0 && rate < 1e-4 {
+        return format!("{rate:.2e}");
+    }
     let distance = rate.min(1.0 - rate);
     let digits = if distance > 0.0 { 2 + (-distance.log10()).ceil() as usize } else { 0 };
     format!("{rate:.digits$}")

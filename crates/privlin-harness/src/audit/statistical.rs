@@ -38,14 +38,14 @@ pub(super) fn run<F: Field>(
         };
         let view = View::new(params, &query, known.as_ref());
         for (attacker, evidence) in attackers.iter_mut().zip(&mut evidence) {
-            if let Some((privacy, found)) = score(&attacker.guess(&view), params, &support, evidence) {
+            if let Some((messages, found)) = score(&attacker.guess(&view), params, &support, evidence) {
                 let (attacker, &Evidence { hits, guesses, expected, .. }) = (attacker.name().into(), found);
-                return Ok(Leak::HitRate { privacy, attacker, hits, guesses, expected }.into());
+                return Ok(Leak::HitRate { attacker, messages, hits, guesses, expected }.into());
             }
         }
     }
-    let most_guesses = evidence.iter().map(|evidence| evidence[0].guesses).max().unwrap_or(0);
-    Ok(match blank[0].smallest_visible(most_guesses) {
+    let most_guesses = evidence.iter().map(|evidence| evidence[0].1.guesses).max().unwrap_or(0);
+    Ok(match blank[0].1.smallest_visible(most_guesses) {
         Some(smallest_leak) => Finding::Unrefuted { attackers: attackers.len(), smallest_leak },
         None => Finding::Inconclusive(format!(
             "{most_guesses} guesses in {} queries are too few to be sure of seeing even a gross leak",
@@ -54,33 +54,38 @@ pub(super) fn run<F: Field>(
     })
 }
 
-/// The test of an attacker's first suspect and, under a claim of joint privacy, of its first two together.
-fn blank_evidence(params: Params, claim: Privacy, attackers: usize) -> Vec<Evidence> {
-    let (k, d) = (params.messages() as f64, params.support_size() as f64);
-    if claim == Privacy::Individual || params.support_size() == 1 {
-        return vec![Evidence::new(d / k, attackers)];
-    }
-    [d / k, d / k * (d - 1.0) / (k - 1.0)].map(|expected| Evidence::new(expected, 2 * attackers)).into()
+/// How many of an attacker's first suspects must all be right for a hit, and the test of that hit rate.
+type Test = (usize, Evidence);
+
+/// The test of one message and, under a claim of joint privacy, those of two and of the whole support.
+fn blank_evidence(params: Params, claim: Privacy, attackers: usize) -> Vec<Test> {
+    let (k, d) = (params.messages(), params.support_size());
+    let mut sizes = if claim == Privacy::Individual { vec![1] } else { vec![1, d.min(2), d] };
+    sizes.dedup();
+    let test = |&size: &usize| {
+        let expected: f64 = (0..size).map(|i| (d - i) as f64 / (k - i) as f64).product();
+        (size, Evidence::new(expected.max(f64::MIN_POSITIVE), attackers * sizes.len()))
+    };
+    sizes.iter().map(test).collect()
 }
 
-/// Records a guess, and returns the evidence that has become alarming.
-fn score<'e>(
+/// Records a guess, and returns the test that has become alarming.
+fn score<'t>(
     suspects: &[usize],
     params: Params,
     support: &[usize],
-    evidence: &'e mut [Evidence],
-) -> Option<(Privacy, &'e Evidence)> {
-    let mut hit = true;
-    let promises = [Privacy::Individual, Privacy::Joint].into_iter().zip(evidence);
-    for (rank, (suspect, (privacy, evidence))) in suspects.iter().zip(promises).enumerate() {
+    tests: &'t mut [Test],
+) -> Option<(usize, &'t Evidence)> {
+    for (size, evidence) in tests {
+        let mut guess = suspects.get(..*size)?.to_vec();
+        guess.sort_unstable();
         // A guess that is not of distinct messages has another hit rate, and would raise a false alarm.
-        if *suspect >= params.messages() || suspects[..rank].contains(suspect) {
+        if guess[*size - 1] >= params.messages() || !guess.is_sorted_by(|a, b| a < b) {
             break;
         }
-        hit &= support.binary_search(suspect).is_ok();
-        evidence.record(hit);
+        evidence.record(guess.iter().all(|message| support.binary_search(message).is_ok()));
         if evidence.is_alarming() {
-            return Some((privacy, evidence));
+            return Some((*size, evidence));
         }
     }
     None

@@ -14,8 +14,8 @@ use crate::walk::rng;
 /// What [`test_code!`](crate::test_code) tests.
 ///
 /// The last four are about the distribution of row spaces, and privacy rests on them. They are checked exactly at
-/// every small shape with up to 65,536 outcomes. Where no shape is so small, as in a large field, they are only held
-/// against the statistical audit's attackers: run the macro over GF(3) or GF(5) as well.
+/// every small shape with up to 65,536 outcomes. Where fewer than three shapes are so small, they are also held
+/// against the statistical audit's attackers. That is all a large field allows, so run the macro over GF(3) as well.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CodeLaw {
@@ -95,9 +95,15 @@ impl CodeLaw {
             (Ok(0), Self::Sample | Self::Extend | Self::Lengthen) => {
                 Report::new(&self, Err("the family refuses every shape that was tried".into()))
             }
-            (Ok(0), _) => {
+            (
+                Ok(0..=2),
+                Self::SampleIsExchangeable
+                | Self::ExtendedIsSample
+                | Self::LengthenedIsExchangeable
+                | Self::Scaling,
+            ) => {
                 let audits =
-                    Auditor::new(&Marked { law: self, family }).outcomes(0).queries(300).audit_all_cases();
+                    Auditor::new(&Marked { law: self, family }).outcomes(0).queries(500).audit_all_cases();
                 Report::of_audits(&self, audits)
             }
             (Ok(shapes), _) => Report::new(&self, Ok(format!("checked at {shapes} shapes"))),
@@ -266,7 +272,8 @@ impl<F: Field> PrivacyScheme<F, RandomCode<F>> for Marked<F> {
         };
         let mut matrix = generator(self.family, recipe, coins)?;
         if self.law == CodeLaw::Scaling {
-            (0..matrix.rows() * d).for_each(|at| matrix[(at / d, at % d)] *= -F::ONE);
+            let factor = F::sample_nonzero(coins);
+            (0..matrix.rows() * d).for_each(|at| matrix[(at / d, at % d)] *= factor);
         }
         let mut messages: Vec<usize> = (0..k).filter(|message| !support.contains(message)).collect();
         shuffle(&mut messages, coins);

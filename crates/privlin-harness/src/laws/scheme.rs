@@ -81,12 +81,12 @@ fn search(property: Property<'_>, added: &[Params], seed: u64) -> Outcome {
         taken.set(taken.get() + usize::from(is_taken));
         Ok::<(), String>(())
     };
-    // Independent numbers shrink well, and the minima put weight on L = D and on K = 0 mod D.
+    // Independent numbers shrink well, and taking minima puts weight on L = D and on the largest remainder.
     let up_to = |most: usize| prop_oneof![1..=3usize, 1..=most];
-    let cases = (up_to(4), up_to(16), prop_oneof![Just(0), 0..16usize], up_to(16), any::<u64>());
+    let cases = (up_to(16), prop_oneof![Just(0), 0..16usize], up_to(4), up_to(16), any::<u64>());
     let config =
         Config { cases: 128, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
-    let searched = TestRunner::new(config).run(&cases, |(quotient, d, remainder, l, seed)| {
+    let searched = TestRunner::new(config).run(&cases, |(l, remainder, quotient, d, seed)| {
         check(Params::new(quotient * d + remainder.min(d - 1), d, l.min(d))?, seed)
             .map_err(TestCaseError::fail)
     });

@@ -48,6 +48,7 @@ pub(super) fn check_once<F: ark_ff::Field>() -> Result<(), FieldFault> {
 fn check<F: ark_ff::Field>() -> Result<(), FieldFault> {
     let require = |holds: bool, fault| if holds { Ok(()) } else { Err(fault) };
     require(F::BasePrimeField::MODULUS.is_odd(), FieldFault::EvenModulus)?;
+    require(!overflows::<F::BasePrimeField>(), FieldFault::WrongArithmetic)?;
     require(computes_like_integers::<F::BasePrimeField>(), FieldFault::WrongArithmetic)?;
     require(is_prime::<F::BasePrimeField>(), FieldFault::CompositeModulus)?;
     require(F::extension_degree() == 1 || is_irreducible::<F>(), FieldFault::ReducibleExtension)?;
@@ -58,35 +59,46 @@ fn check<F: ark_ff::Field>() -> Result<(), FieldFault> {
     )
 }
 
-/// Compares sums and products of numbers from both ends and the middle of the range with those of the integers.
+/// ark-ff's `SmallFp` adds p² to p·2^32 in one word. The overflow would panic in a debug build, so it is foreseen.
+fn overflows<P: PrimeField>() -> bool {
+    let is_at_risk = |p: u64| p < 1 << 32 && p.checked_mul(p + (1 << 32)).is_none();
+    small_modulus::<P>().is_some_and(is_at_risk) && core::any::type_name::<P>().contains("::SmallFp<")
+}
+
+/// Compares sums and products of numbers from all over the range with those of the integers.
+///
+/// Elements are compared as well as their numbers, as a faulty product may be the right number in an unreduced form.
 fn computes_like_integers<P: PrimeField>() -> bool {
-    let mut last = P::MODULUS;
-    last.sub_with_borrow(&1u64.into());
-    let numbers = [1u64.into(), last >> 2, last >> 1, last];
-    let Some(elements) = numbers.iter().map(|&n| from_number::<P>(n)).collect::<Option<Vec<_>>>() else {
-        return false;
-    };
+    let p: BigUint = P::MODULUS.into();
+    let element = |number: &BigUint| from_number::<P>(number.clone().try_into().ok()?);
+    let is = |found: P, wanted: BigUint| element(&wanted) == Some(found) && wanted == found.into();
+    let spread = scattered().take(20).map(|fraction| (&p * fraction) >> 64);
+    let numbers: Vec<BigUint> = [1u8.into(), &p >> 1, &p - 1u8].into_iter().chain(spread).collect();
+    let Some(elements) = numbers.iter().map(element).collect::<Option<Vec<_>>>() else { return false };
     let agrees = |i: usize, j: usize| {
-        let found = [elements[i] + elements[j], elements[i] * elements[j]].map(P::into_bigint);
-        if let Some(p) = small_modulus::<P>().map(u128::from) {
-            let wide = |number: P::BigInt| u128::from(number.as_ref()[0]);
-            let (a, b) = (wide(numbers[i]), wide(numbers[j]));
-            return found.map(wide) == [(a + b) % p, a * b % p];
-        }
-        let [a, b, p]: [BigUint; 3] = [numbers[i], numbers[j], P::MODULUS].map(Into::into);
-        found.map(Into::<BigUint>::into) == [(&a + &b) % &p, a * b % p]
+        is(elements[i] + elements[j], (&numbers[i] + &numbers[j]) % &p)
+            && is(elements[i] * elements[j], &numbers[i] * &numbers[j] % &p)
     };
     elements[0] == P::ONE && (0..numbers.len()).all(|i| (0..=i).all(|j| agrees(i, j)))
+}
+
+/// Words spread evenly over their range: the multiples of the golden ratio.
+fn scattered() -> impl Iterator<Item = u64> {
+    (1..).map(|step: u64| step.wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
 fn is_prime<P: PrimeField>() -> bool {
     if let Some(p) = small_modulus::<P>().filter(|&p| p < 41 * 41) {
         return BASES.iter().all(|&base| p == base || p % base != 0);
     }
-    // `TRACE` is the odd part of p − 1.
-    let twos = P::MODULUS_BIT_SIZE - P::TRACE.num_bits();
-    BASES.iter().all(|&base| {
-        let start = P::from(base).pow(P::TRACE);
+    // The published pseudoprimes above 2^78 are made for the small bases, so a wide modulus meets others too.
+    let others = scattered().take(if small_modulus::<P>().is_some() { 0 } else { 12 });
+    // Not `P::TRACE`: for an even modulus that constant does not compile, with an error that explains nothing.
+    let even = Into::<BigUint>::into(P::MODULUS) - 1u8;
+    let twos = even.trailing_zeros().unwrap_or(0);
+    let odd = (even >> twos).to_u64_digits();
+    BASES.into_iter().chain(others).all(|base| {
+        let start = P::from(base).pow(&odd);
         let squares = core::iter::successors(Some(start), |power| Some(power.square()));
         start == P::ONE || squares.take(twos as usize).any(|power| power == -P::ONE)
     })

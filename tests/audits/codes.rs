@@ -1,0 +1,125 @@
+//! The shipped code families, and families that break one law each.
+
+use privlin::{Coefficients, Coins, Field, Grs, Matrix, MdsCode, Point, RandomCode, Result};
+use privlin_harness::{CodeLaw, test_code};
+use privlin_tests::fields::{Bn254, F3, F5, F25, Goldilocks};
+
+test_code!(grs_gf3, F3, Grs<F3>);
+test_code!(grs_gf5, F5, Grs<F5>);
+test_code!(grs_gf25, F25, Grs<F25>);
+test_code!(grs_goldilocks, Goldilocks, Grs<Goldilocks>);
+test_code!(grs_bn254, Bn254, Grs<Bn254>);
+test_code!(random_gf3, F3, RandomCode<F3>);
+test_code!(random_gf5, F5, RandomCode<F5>);
+test_code!(random_goldilocks, Goldilocks, RandomCode<Goldilocks>);
+test_code!(recognised_grs_gf3, F3, Altered<F3, RECOGNISED>);
+
+const RECOGNISED: u8 = 0;
+const UNIT_MULTIPLIERS: u8 = 1;
+const FIRST_MULTIPLIERS_EQUAL: u8 = 2;
+const EXTENDS_BY_UNITS: u8 = 3;
+const EXTENDS_AFRESH: u8 = 4;
+const LENGTHENS_AFRESH: u8 = 5;
+const LENGTHENS_BY_UNIT_ROWS: u8 = 6;
+
+/// A GRS code with one change, and its matrix.
+struct Altered<F, const CHANGE: u8>(Grs<F>, Matrix<F>);
+
+/// Sets the multipliers from `start` on to 1, up to `end`.
+fn with_units<F: Field>(code: &Grs<F>, start: usize, end: usize) -> Result<Grs<F>> {
+    let (points, mut multipliers): (Vec<Point<F>>, _) = (code.points().to_vec(), code.multipliers());
+    multipliers.iter_mut().take(end).skip(start).for_each(|multiplier| *multiplier = F::ONE);
+    Grs::from_points_assuming_random(code.dimension(), points, multipliers)
+}
+
+impl<F: Field, const CHANGE: u8> From<Grs<F>> for Altered<F, CHANGE> {
+    fn from(code: Grs<F>) -> Self {
+        let matrix = code.matrix();
+        Self(code, matrix)
+    }
+}
+
+impl<F: Field, const CHANGE: u8> Coefficients<F> for Altered<F, CHANGE> {
+    fn dimension(&self) -> usize {
+        self.1.rows()
+    }
+
+    fn length(&self) -> usize {
+        self.1.cols()
+    }
+
+    fn matrix(&self) -> Matrix<F> {
+        self.1.clone()
+    }
+}
+
+impl<F: Field, const CHANGE: u8> MdsCode<F> for Altered<F, CHANGE> {
+    fn sample(dimension: usize, length: usize, coins: &mut dyn Coins) -> Result<Self> {
+        let code = Grs::sample(dimension, length, coins)?;
+        Ok(Self::from(match CHANGE {
+            RECOGNISED => Grs::recognize_assuming_random(&code.matrix(), coins)?,
+            UNIT_MULTIPLIERS => with_units(&code, 0, length)?,
+            FIRST_MULTIPLIERS_EQUAL => with_units(&code, 0, 2)?,
+            _ => code,
+        }))
+    }
+
+    fn extend(&self, extra: usize, coins: &mut dyn Coins) -> Result<Self> {
+        let code = self.0.extend(extra, coins)?;
+        Ok(Self::from(match CHANGE {
+            UNIT_MULTIPLIERS | EXTENDS_BY_UNITS => with_units(&code, self.length(), code.length())?,
+            EXTENDS_AFRESH => Grs::sample(code.dimension(), code.length(), coins)?,
+            _ => code,
+        }))
+    }
+
+    fn lengthen(&self, extra: usize, coins: &mut dyn Coins) -> Result<Self> {
+        let code = self.0.lengthen(extra, coins)?;
+        let (rows, cols) = (self.dimension(), self.length());
+        let stacked = |i, j| {
+            if i < rows && j < cols { self.1[(i, j)] } else { F::from(i + cols == j + rows && i >= rows) }
+        };
+        Ok(match CHANGE {
+            LENGTHENS_AFRESH => Grs::sample(code.dimension(), code.length(), coins)?.into(),
+            LENGTHENS_BY_UNIT_ROWS => Self(code, Matrix::from_fn(rows + extra, cols + extra, stacked)),
+            _ => code.into(),
+        })
+    }
+}
+
+#[track_caller]
+fn assert_breaks<F: Field, const CHANGE: u8>(law: CodeLaw, evidence: &str) {
+    let report = law.check::<F, Altered<F, CHANGE>>();
+    assert!(!report.holds() && report.to_string().contains(evidence), "{report}");
+}
+
+#[test]
+fn a_family_without_multipliers_breaks_scaling_though_its_columns_are_alike() {
+    CodeLaw::SampleIsExchangeable.check::<F3, Altered<F3, UNIT_MULTIPLIERS>>().assert();
+    CodeLaw::ExtendedIsSample.check::<F3, Altered<F3, UNIT_MULTIPLIERS>>().assert();
+    assert_breaks::<F3, UNIT_MULTIPLIERS>(CodeLaw::Scaling, "has probability 1, and 0 once column 0");
+    assert_breaks::<Goldilocks, UNIT_MULTIPLIERS>(CodeLaw::Scaling, "hit rate");
+}
+
+#[test]
+fn favoured_columns_break_exchangeability() {
+    assert_breaks::<F3, FIRST_MULTIPLIERS_EQUAL>(CodeLaw::SampleIsExchangeable, "the columns are rotated");
+}
+
+#[test]
+fn new_columns_of_another_kind_break_the_distribution_of_extend() {
+    assert_breaks::<F3, EXTENDS_BY_UNITS>(CodeLaw::ExtendedIsSample, "in a longer sample");
+}
+
+#[test]
+fn a_fresh_code_is_neither_an_extension_nor_a_lengthening() {
+    assert_breaks::<F3, EXTENDS_AFRESH>(CodeLaw::Extend, "does not give back");
+    assert_breaks::<F3, LENGTHENS_AFRESH>(CodeLaw::Lengthen, "does not give back");
+}
+
+#[test]
+fn lengthening_by_unit_rows_shortens_back_but_marks_the_new_columns_in_any_field() {
+    CodeLaw::Lengthen.check::<F3, Altered<F3, LENGTHENS_BY_UNIT_ROWS>>().assert();
+    assert_breaks::<F3, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::LengthenedIsExchangeable, "has probability");
+    assert_breaks::<Goldilocks, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::LengthenedIsExchangeable, "hit rate");
+}
