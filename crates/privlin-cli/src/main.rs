@@ -5,10 +5,14 @@ mod catalog;
 mod compare;
 mod demo;
 mod files;
+mod info;
 mod input;
+mod network;
 mod output;
 mod progress;
+mod query;
 mod run;
+mod serve;
 mod summary;
 
 use std::io;
@@ -24,6 +28,12 @@ enum Command {
     Demo,
     /// Play server and client in one process, on a table of your own
     Run(run::Args),
+    /// Serve a table over HTTP, and print its URL
+    Serve(serve::Args),
+    /// List a server's columns
+    Info(info::Args),
+    /// Ask a server for weighted sums of its columns
+    Query(query::Args),
     /// Show what each scheme downloads
     Compare(compare::Args),
     /// Prove or refute a scheme's privacy at one choice of K, D and L
@@ -35,6 +45,9 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Demo => demo::run().map(done),
         Command::Run(args) => run::run(&args).map(done),
+        Command::Serve(args) => serve::run(&args).map(done),
+        Command::Info(args) => info::run(&args).map(done),
+        Command::Query(args) => query::run(&args).map(done),
         Command::Compare(args) => compare::run(&args).map(done),
         Command::Audit(args) => audit::run(&args),
     };

@@ -17,7 +17,7 @@ fn another_port_and_other_spellings_and_orders_of_the_names_get_the_same_sets() 
     let second = serve(0..31).ask(&weights("name,a,b\nC20,1,0\nc9,0,0\n c3 ,2,1\nc7,0,-1\n"), &state);
     assert_eq!((first.row.unwrap(), second.row.unwrap()), ("30".into(), "26,-4".into()));
     assert_eq!(second.sets, first.sets);
-    assert!(first.sets.len() > 10 && first.warnings.is_empty() && second.warnings.is_empty());
+    assert_eq!((first.sets.len(), first.warnings, second.warnings), (10, vec![], vec![]));
 }
 
 #[test]

@@ -1,0 +1,11 @@
+//! `serve`, `query` and `info`: the real binary, on loopback.
+
+mod access;
+mod client;
+mod crowds;
+mod fixture;
+mod front;
+mod https;
+mod queries;
+mod refusals;
+mod stopping;
