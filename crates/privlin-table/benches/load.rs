@@ -72,25 +72,46 @@ fn child(path: &str) -> Result<()> {
     Ok(())
 }
 
-/// The least time of several loads, and the peak memory.
-fn measure(label: &str, format: Format, bytes: u64) -> Result<(f64, f64)> {
-    let file = tempfile::NamedTempFile::new()?;
-    generate(file.path(), format, bytes)?;
-    let (mut seconds, mut peak, mut field) = (f64::INFINITY, f64::NAN, String::new());
-    for _ in 0..RUNS {
-        let output = Command::new(std::env::current_exe()?).arg("--load").arg(file.path()).output()?;
+/// The mean seconds of `count` loads, their peak bytes, and the table's field.
+fn measure(path: &Path, count: u32) -> Result<(f64, f64, String)> {
+    let (mut seconds, mut peak, mut field) = (0.0, f64::NAN, String::new());
+    for _ in 0..count {
+        let output = Command::new(std::env::current_exe()?).arg("--load").arg(path).output()?;
         let text = String::from_utf8(output.stdout)?;
         let [time, memory, name] = text.split_whitespace().collect::<Vec<_>>()[..] else {
             return Err(String::from_utf8_lossy(&output.stderr).into());
         };
-        (seconds, peak, field) = (seconds.min(time.parse()?), peak.max(memory.parse()?), name.to_owned());
+        (seconds, peak, field) = (seconds + time.parse::<f64>()?, peak.max(memory.parse()?), name.to_owned());
     }
-    let size = file.as_file().metadata()?.len() as f64;
-    let (megabytes, speed, ratio) = (size / 1e6, size / 1e6 / seconds, peak / size);
+    Ok((seconds / f64::from(count), peak, field))
+}
+
+/// Alternates ten loads of a tenth with one of the whole, so that a busy machine slows both alike.
+fn compare(label: &str, format: Format, bytes: u64) -> Result<()> {
+    let (tenth, whole) = (tempfile::NamedTempFile::new()?, tempfile::NamedTempFile::new()?);
+    generate(tenth.path(), format, bytes / 10)?;
+    generate(whole.path(), format, bytes)?;
+    let (mut small, mut large) = (Vec::new(), Vec::new());
+    for _ in 0..RUNS {
+        small.push(measure(tenth.path(), 10)?);
+        large.push(measure(whole.path(), 1)?);
+    }
+    let [small, large] = [small, large].map(|mut runs| {
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        runs.swap_remove(0)
+    });
+    let size = whole.as_file().metadata()?.len() as f64;
     println!(
-        "{label:<18} {field:<12} {megabytes:>6.0} MB {seconds:>7.2} s {speed:>5.0} MB/s   peak {ratio:.2} × the file"
+        "{label:<18} {:<12} {:>5.0} MB {:>4.0} MB/s, peak {:.2} × the file; {:.1} × the time and {:.1} × the \
+         memory of a tenth",
+        large.2,
+        size / 1e6,
+        size / 1e6 / large.0,
+        large.1 / size,
+        large.0 / small.0,
+        large.1 / small.1
     );
-    Ok((seconds, peak))
+    Ok(())
 }
 
 fn main() -> Result<()> {
@@ -104,17 +125,13 @@ fn main() -> Result<()> {
     let default = if arguments.iter().any(|argument| argument == "--bench") { 1000 } else { 1 };
     let bytes = 1_000_000 * arguments.iter().find_map(|argument| argument.parse().ok()).unwrap_or(default);
     for (label, format, bytes) in [
+        ("CSV, 0 decimals", Format::Csv(Some(0)), bytes / 5),
         ("CSV, 2 decimals", Format::Csv(Some(2)), bytes / 5),
         ("CSV, 6 decimals", Format::Csv(Some(6)), bytes / 5),
         ("CSV, full doubles", Format::Csv(None), bytes / 5),
         (".npy of doubles", Format::Npy, bytes),
     ] {
-        let (small, large) = (measure(label, format, bytes / 10)?, measure(label, format, bytes)?);
-        println!(
-            "  ten times the table: {:.1} × the time, {:.1} × the memory",
-            large.0 / small.0,
-            large.1 / small.1
-        );
+        compare(label, format, bytes)?;
     }
     Ok(())
 }

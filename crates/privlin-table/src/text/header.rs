@@ -45,6 +45,8 @@ pub(crate) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) 
     };
     let years = are_years(&numbers) && !usual(|numbers| numbers.iter().all(|n| (1500.0..2500.0).contains(n)));
     let steps = numbers.len() >= 3 && is_even(&numbers) && !usual(is_even);
+    let sorted = numbers.len() >= 8 && is_monotonic(&numbers) && !usual(is_monotonic);
+    let whole = !has_fractions(&numbers) && usual(has_fractions);
     let corner =
         row.cell(0).is_empty() && row.cells().take(row.extent()).skip(1).all(|cell| !cell.is_empty());
     let heading = (0..row.len()).any(|column| !numeric[column] && is_heading(row, column, body))
@@ -56,15 +58,15 @@ pub(crate) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) 
 
     if words > numbers.len()
         || (years && numbers.len() >= 2 && (numbers.len() >= 4 || is_even(&numbers)))
-        || ((years || steps) && (words > 0 || corner || heading))
+        || ((years || steps || sorted) && (words > 0 || corner || heading))
         || (corner && counts && (labels_below || is_index(body)))
         || (heading && (counts || role == Role::Weights))
     {
         Verdict::Header
     } else if let Some(i) = (0..row.len()).find(|&i| numeric[i] && cells.read(row.cell(i)) == Cell::Word) {
         Verdict::Unclear(format!("it has numbers, but column {} is the word {}", i + 1, Quoted(&row.text(i))))
-    } else if years || (steps && (numbers.len() >= 5 || numbers[0] == 0.0)) {
-        Verdict::Unclear("its numbers look like years or positions, unlike those below".into())
+    } else if years || sorted || (steps && (numbers.len() >= 5 || numbers[0] == 0.0 || whole)) {
+        Verdict::Unclear("its numbers look like years, positions or wavelengths, unlike those below".into())
     } else if distinct && (heading || (corner && labels_below)) {
         Verdict::Unclear("it has numbers, but its label is unlike those below".into())
     } else {
@@ -75,7 +77,9 @@ pub(crate) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) 
 /// Whether the first cells of `body` are row names as R writes them: distinct, and text or a count.
 pub(crate) fn has_row_names(body: &[Record], cells: &Lenient) -> bool {
     let named = |row: &Record| row.starts_quoted || cells.read(row.cell(0)) == Cell::Word;
-    (2 * body.iter().filter(|row| named(row)).count() > body.len() || (body.len() > 1 && is_index(body)))
+    // Two bare numbers, such as 1,5 and 2,5, may as well be one with a decimal comma.
+    let counted = body.len() > 1 && body[0].len() > 2 && is_index(body);
+    (2 * body.iter().filter(|row| named(row)).count() > body.len() || counted)
         && body.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == body.len()
 }
 
@@ -116,8 +120,16 @@ fn numbers_in(row: &Record, cells: &Lenient) -> Vec<f64> {
 
 fn are_years(numbers: &[f64]) -> bool {
     numbers.iter().all(|n| n.fract() == 0.0 && (1800.0..=2100.0).contains(n))
-        && (numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b))
+        && is_monotonic(numbers)
         && numbers.windows(2).all(|pair| (pair[1] - pair[0]).abs() <= 50.0)
+}
+
+fn is_monotonic(numbers: &[f64]) -> bool {
+    numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b)
+}
+
+fn has_fractions(numbers: &[f64]) -> bool {
+    2 * numbers.iter().filter(|n| n.fract() != 0.0).count() > numbers.len()
 }
 
 /// Whether the numbers rise or fall in equal steps.

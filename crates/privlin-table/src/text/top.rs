@@ -55,7 +55,9 @@ impl Top {
         // Above a header of full width, whatever could not be part of a table is a title.
         let tabular = |row: &Record| {
             let ends_in_number = row.len() >= self.width && self.cells.is_number(row.cell(row.extent() - 1));
-            !self.is_comment(row) && row.extent() > 2 && (ends_in_number || row.extent() + 1 == extent)
+            let all_numbers = row.cells().take(row.extent()).all(|cell| self.cells.is_number(cell));
+            let wide = row.extent() > 2 && (ends_in_number || row.extent() + 1 == extent);
+            !self.is_comment(row) && (wide || (all_numbers && row.extent() > 1))
         };
         if full > 0
             && self.header != Some(false)

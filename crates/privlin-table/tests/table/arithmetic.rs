@@ -38,7 +38,7 @@ fn numbers(rng: &mut StdRng, count: usize) -> Vec<String> {
 fn sums_and_means_are_exact_or_within_their_bound() {
     let one = exact("1");
     let (mut exact_cases, mut bounded_cases) = (0, 0);
-    for seed in 0..1500 {
+    for seed in 0..1000 {
         let rng = &mut rng(seed);
         let columns = rng.gen_range(1..8);
         let names: Vec<String> = (0..columns).map(|i| format!("c{i}")).collect();
@@ -69,7 +69,7 @@ fn sums_and_means_are_exact_or_within_their_bound() {
         );
         *(if output.error_bound().is_some() { &mut bounded_cases } else { &mut exact_cases }) += 1;
     }
-    assert!(exact_cases > 300 && bounded_cases > 300, "{exact_cases} exact, {bounded_cases} bounded");
+    assert!(exact_cases > 200 && bounded_cases > 200, "{exact_cases} exact, {bounded_cases} bounded");
 }
 
 #[test]

@@ -103,7 +103,9 @@ fn an_unclear_first_row_is_refused_and_flags_settle_it() {
     for file in [
         "1,x\n2,3\n4,5\n",
         "0,1,2\n0.5,3,1\n",
-        "x\n1,5\n2,5\n7,5\n",
+        "x\n1,5\n2,5\n",
+        "nm,10,20,30\nA,0.5,0.1,0.7\n",
+        "900,903.5,907,911,914.2,918,921,925\n3,1,4,1,5,9,2,6\n",
         "Report,,\n1,2,3\n",
         "gene,10,25\nA,1,2\n",
     ] {
@@ -161,6 +163,7 @@ fn damaged_files_are_refused_with_their_cause() {
     refused("1,oops,3\n4,5,7\n", &["line 1", "column 2", "oops"]);
     refused("a,b\nx,y\n", &["holds numbers", "--delimiter"]);
     refused("a,b,c\n1,2,3\n4,5\n6,7,8\n", &["line 3 has 2", "has 3"]);
+    refused("a,b\n1,2\n\nc,d,e,f\n1,2,3,4\n5,6,7,9\n", &["line 2 has 2"]);
     refused("1,2\n3,4,5\n6,7,8\n", &["line 1 has 2"]);
     refused("t,a\n\"x,1\ny,2\n", &["line 2, column 1", "quote"]);
     refused("t,a\nw,0\n\"x,1\ny,2\n\"z,3\n", &["line 3, column 1", "quote"]);
