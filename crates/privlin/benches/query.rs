@@ -54,6 +54,13 @@ fn main() -> Result<()> {
     let peak = peak_memory().unwrap_or("not measured on this system".into());
     println!("jplt at K = 20,000, D = 301, L = 8 (Goldilocks, Grs): {time:.0} ms, peak memory {peak}");
 
+    println!("a query at K = 2,000, where the remainder is nearly D (Goldilocks, Grs)");
+    for [d, l] in [[701, 1], [702, 2]] {
+        for scheme in [&GpcPia as &dyn PrivacyScheme<Goldilocks, Grs<_>>, &Euclid] {
+            println!("  D = {d}, L = {l}  {:<8}{:>6.0} ms", scheme.name(), query_time(scheme, [2000, d, l])?);
+        }
+    }
+
     println!("a query at K = 1,000,003, D = 1000, L = 4");
     large_queries::<Goldilocks, Grs<_>>("Goldilocks, Grs")?;
     large_queries::<Goldilocks, RandomCode<_>>("Goldilocks, RandomCode")?;

@@ -1,5 +1,6 @@
 //! The weights of a demand, and the families of codes that random weights are drawn from.
 
+pub(crate) mod evaluation;
 mod grs;
 mod point;
 mod random;

@@ -58,20 +58,40 @@ impl<F: Field> Point<F> {
         })
     }
 
+    /// The constant and the slope of the polynomial whose value at any point is `point.minus(self)`.
+    fn factor(self) -> (F, F) {
+        match self {
+            Self::Finite(b) => (-b, F::ONE),
+            Self::Infinity => (-F::ONE, F::ZERO),
+        }
+    }
+
+    /// Multiplies a polynomial by the factor that vanishes here.
+    pub(crate) fn add_root(self, polynomial: &mut Vec<F>) {
+        let ((constant, slope), mut lower) = (self.factor(), F::ZERO);
+        polynomial.push(F::ZERO);
+        for coefficient in polynomial {
+            (lower, *coefficient) = (*coefficient, *coefficient * constant + lower * slope);
+        }
+    }
+
+    /// Undoes [`add_root`](Self::add_root).
+    pub(crate) fn remove_root(self, polynomial: &mut Vec<F>) {
+        if let Self::Finite(b) = self {
+            (1..polynomial.len())
+                .rev()
+                .for_each(|i| polynomial[i - 1] = polynomial[i - 1] + polynomial[i] * b);
+            polynomial.remove(0);
+        } else {
+            polynomial.pop();
+            polynomial.iter_mut().for_each(|coefficient| *coefficient = -*coefficient);
+        }
+    }
+
     /// The coefficients, lowest first, of the polynomial whose value at any point is `point.minus_all(roots)`.
     pub(crate) fn vanishing_at(roots: impl IntoIterator<Item = Self>) -> Vec<F> {
         let mut polynomial = vec![F::ONE];
-        for root in roots {
-            let (constant, slope) = match root {
-                Self::Finite(b) => (-b, F::ONE),
-                Self::Infinity => (-F::ONE, F::ZERO),
-            };
-            polynomial.push(F::ZERO);
-            let mut lower = F::ZERO;
-            for coefficient in &mut polynomial {
-                (lower, *coefficient) = (*coefficient, *coefficient * constant + lower * slope);
-            }
-        }
+        roots.into_iter().for_each(|root| root.add_root(&mut polynomial));
         polynomial
     }
 

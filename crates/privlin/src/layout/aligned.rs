@@ -1,10 +1,11 @@
 //! The block of an aligned part: an inner code under an outer code.
 
-use alloc::vec::Vec;
+use alloc::{sync::Arc, vec::Vec};
 
 use super::outer::Outer;
+use crate::code::evaluation;
 use crate::coins::{Coins, shuffle, weighted};
-use crate::error::{Result, check_shape};
+use crate::error::{Result, ascending_order, check_shape};
 use crate::field::{Field, invert_all};
 use crate::matrix::Matrix;
 use crate::protocol::Block;
@@ -31,22 +32,39 @@ pub(super) fn aligned_block<F: Field>(
         word.filter_map(|entry| if entry.is_zero() { off_word.next() } else { on_word.pop() }).collect();
     check_shape("the number of positions that the outer word fills", messages.len(), order.len())?;
     let messages: Vec<usize> = order.iter().map(|&j| messages[j]).collect();
-    Block::new(&messages, &align(outer, combination, &inner.select_columns(&order)?)?)
+    align(outer, combination, &inner.select_columns(&order)?, &messages)
 }
 
-/// The matrix whose column j is Oⱼ ⊗ Cⱼ/uⱼ, or Oⱼ ⊗ Cⱼ where uⱼ = 0. The combination that gives u from O gives, from
-/// this matrix, C on the support of u and zero elsewhere.
-fn align<F: Field>(outer: &Outer<F>, combination: &[F], inner: &Matrix<F>) -> Result<Matrix<F>> {
+/// The block in which `messages[j]` has the column Oⱼ ⊗ Cⱼ/uⱼ, or Oⱼ ⊗ Cⱼ where uⱼ = 0. The combination that gives u
+/// from O gives, from these columns, C on the support of u and zero elsewhere.
+fn align<F: Field>(
+    outer: &Outer<F>,
+    combination: &[F],
+    inner: &Matrix<F>,
+    messages: &[usize],
+) -> Result<Block<F>> {
     let mut scales: Vec<F> =
         outer.word(combination).map(|(_, u)| if u.is_zero() { F::ONE } else { u }).collect();
     invert_all(&mut scales);
-    let columns = outer.columns.iter().zip(scales);
-    let columns: Vec<_> =
-        columns.flat_map(|((count, column), scale)| core::iter::repeat_n((column, scale), *count)).collect();
-    Matrix::try_from_fn(outer.rows * inner.rows(), inner.cols(), |i, j| {
-        let (column, scale) = columns[j];
-        column[i / inner.rows()] * scale * inner[(i % inner.rows(), j)]
-    })
+    let distinct = outer.columns.iter().enumerate();
+    let column_at: Vec<usize> =
+        distinct.flat_map(|(column, &(count, _))| core::iter::repeat_n(column, count)).collect();
+    let scaled = |i: usize, j: usize| scales[column_at[j]] * inner[(i, j)];
+    match &outer.points {
+        // One inner row only scales the outer code's columns, and that code has a closed form. It matters, since at
+        // L = 1 it can have up to D rows.
+        Some(points) if inner.rows() == 1 => {
+            let order = ascending_order(messages)?;
+            let columns = order.iter().map(|&j| (points[column_at[j]], scaled(0, j))).unzip();
+            let echelon = evaluation::echelon(outer.rows, columns)?;
+            Block::from_sorted(order.iter().map(|&j| messages[j]).collect(), Arc::new(echelon))
+        }
+        _ => {
+            let entry =
+                |i, j: usize| outer.columns[column_at[j]].1[i / inner.rows()] * scaled(i % inner.rows(), j);
+            Block::new(messages, &Matrix::try_from_fn(outer.rows * inner.rows(), inner.cols(), entry)?)
+        }
+    }
 }
 
 #[cfg(test)]
@@ -69,7 +87,7 @@ mod tests {
     fn the_choices_of_the_papers_example_2_give_its_printed_block() -> Result<()> {
         let counted = |vector: [u64; 3]| (3, vector.map(F::from).to_vec());
         let columns = [[5, 14, 4], [9, 3, 15], [1, 0, 0], [0, 1, 0], [0, 0, 1]].map(counted).to_vec();
-        let outer = Outer { rows: 3, columns, combinations: vec![] };
+        let outer = Outer::new(3, columns, vec![]);
         let mut inner = Matrix::<F>::from_rows([
             [4, 15, 1, 1, 4, 7, 11, 6, 9, 6, 3, 12, 13, 2, 3],
             [15, 9, 11, 5, 7, 6, 13, 3, 1, 9, 3, 15, 8, 6, 4],
@@ -86,7 +104,25 @@ mod tests {
             [14, 10, 12, 13, 1, 6, 0, 0, 0, 0, 0, 0, 1, 8, 12],
             [10, 6, 13, 14, 6, 10, 0, 0, 0, 0, 0, 0, 15, 7, 16],
         ])?;
-        assert_eq!(align(&outer, &[1, 0, 13].map(F::from), &inner)?, printed);
+        let messages = [10, 4, 8, 1, 13, 16, 11, 7, 23, 9, 3, 12, 18, 2, 5];
+        assert_eq!(
+            align(&outer, &[1, 0, 13].map(F::from), &inner, &messages)?,
+            Block::new(&messages, &printed)?
+        );
+        Ok(())
+    }
+
+    #[test]
+    fn the_closed_form_for_one_inner_row_is_the_same_block() -> Result<()> {
+        let inner = Matrix::<F>::from_rows([[3, 0, 11, 2, 15, 6, 0, 13, 1, 9]])?;
+        let messages = [7, 2, 9, 0, 4, 1, 8, 3, 6, 5];
+        for width in 1..=10 {
+            let outer = Outer::mds(10, width)?;
+            let general = Outer { points: None, ..outer.clone() };
+            for (_, a) in &outer.combinations {
+                assert_eq!(align(&outer, a, &inner, &messages)?, align(&general, a, &inner, &messages)?);
+            }
+        }
         Ok(())
     }
 }

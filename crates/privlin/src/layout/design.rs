@@ -15,7 +15,7 @@ use core::ops::Range;
 pub(super) const EFFORT: usize = 2;
 
 /// How many splits of each kind one level looks at. It bounds the planning time.
-const MAX_SPLITS: usize = 512;
+const MAX_SPLITS: usize = 256;
 
 /// Disjoint sets, then the complements of narrower designs, side by side.
 #[derive(Clone, Debug)]

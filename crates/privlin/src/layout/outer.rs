@@ -18,6 +18,8 @@ pub(super) struct Outer<F> {
     pub(super) columns: Vec<Counted<F>>,
     /// The combinations, each with its weight.
     pub(super) combinations: Vec<Counted<F>>,
+    /// For a Reed–Solomon code, the point of each distinct column.
+    pub(super) points: Option<Vec<Point<F>>>,
 }
 
 /// A vector of m entries, and how much it counts.
@@ -28,8 +30,8 @@ pub(super) fn mds_rows(size: usize, width: usize) -> usize {
 }
 
 impl<F: Field> Outer<F> {
-    fn empty(rows: usize) -> Self {
-        Self { rows, columns: Vec::new(), combinations: Vec::new() }
+    pub(super) fn new(rows: usize, columns: Vec<Counted<F>>, combinations: Vec<Counted<F>>) -> Self {
+        Self { rows, columns, combinations, points: None }
     }
 
     /// The paper's: a Reed–Solomon code with each column repeated gcd(k, d) times, and the words that vanish on a
@@ -40,12 +42,16 @@ impl<F: Field> Outer<F> {
         check_line_holds::<F>(length)?;
         reserve::<F>("entries of an outer code", length as u128 * rows as u128)?;
         let points: Vec<_> = (0..length as u64).filter_map(Point::nth).collect();
-        let window = |start: usize| (start..start + rows - 1).map(|at| points[at % length]);
-        Ok(Self {
-            rows,
-            columns: points.iter().map(|point| (repeats, point.powers(F::ONE, rows).collect())).collect(),
-            combinations: (0..length).map(|start| (repeats, Point::vanishing_at(window(start)))).collect(),
-        })
+        let mut window = Point::vanishing_at(points[..rows - 1].iter().copied());
+        let slide = |start: usize| {
+            let combination = (repeats, window.clone());
+            points[(start + rows - 1) % length].add_root(&mut window);
+            points[start].remove_root(&mut window);
+            combination
+        };
+        let combinations = (0..length).map(slide).collect();
+        let columns = points.iter().map(|point| (repeats, point.powers(F::ONE, rows).collect())).collect();
+        Ok(Self { points: Some(points), ..Self::new(rows, columns, combinations) })
     }
 
     /// A code whose words are nonzero exactly on the design's sets: each piece has rows of its own.
@@ -54,12 +60,9 @@ impl<F: Field> Outer<F> {
         let rows = design.plain() + pieces.iter().map(|piece| piece.rows).sum::<usize>();
         reserve::<F>("entries of an outer code", rows as u128 * rows as u128)?;
         let ones = vec![(design.width(), vec![F::ONE])];
-        pieces.extend(core::iter::repeat_n(
-            Self { rows: 1, columns: ones.clone(), combinations: ones },
-            design.plain(),
-        ));
+        pieces.extend(core::iter::repeat_n(Self::new(1, ones.clone(), ones), design.plain()));
 
-        let mut outer = Self::empty(rows);
+        let mut outer = Self::new(rows, Vec::new(), Vec::new());
         let mut above = 0;
         for piece in pieces {
             let below = above + piece.rows;
@@ -73,7 +76,7 @@ impl<F: Field> Outer<F> {
     fn vanishing_on(design: &Design) -> Result<Self> {
         let pieces = design.folds().iter().map(Self::supported_on).collect::<Result<Vec<_>>>()?;
         let rows = pieces.iter().map(|piece| piece.rows).fold(2, usize::max);
-        let mut outer = Self::empty(rows);
+        let mut outer = Self::new(rows, Vec::new(), Vec::new());
         for piece in pieces {
             outer.share(&piece.placed(0, rows))?;
         }

@@ -21,7 +21,7 @@ impl<F: Field> Outer<F> {
         let moved = self.search(other.columns.len(), |motion| {
             let columns = other.columns.iter().map(|(count, column)| (*count, motion.column(column.clone())));
             let words = other.combinations.iter().map(|(weight, a)| (*weight, motion.combination(a.clone())));
-            let moved = Self { rows: self.rows, columns: columns.collect(), combinations: words.collect() };
+            let moved = Self::new(self.rows, columns.collect(), words.collect());
             moved
                 .columns
                 .iter()
@@ -49,7 +49,7 @@ impl<F: Field> Outer<F> {
             });
             let (columns, combinations): (Vec<_>, _) =
                 pairs.filter(|((_, c), (_, a))| self.admits(c, a)).take(count).unzip();
-            (columns.len() == count).then_some(Self { rows: self.rows, columns, combinations })
+            (columns.len() == count).then_some(Self::new(self.rows, columns, combinations))
         })?;
         self.append(moved);
         Ok(())
