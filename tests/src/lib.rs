@@ -1,3 +1,6 @@
 //! What the test binaries share.
 
 pub mod fields;
+
+#[cfg(doctest)]
+include!(concat!(env!("OUT_DIR"), "/pages.rs"));
