@@ -22,7 +22,7 @@
 //! // Row 1, plus twice row 0, plus ten times row 2.
 //! let mut out = Rows::zeros(&modulus, 1, 2)?;
 //! data.combine(&[Product::new(&weights, &[0, 2]).plus(&[1])], &mut out, 0)?;
-//! assert_eq!(out.words(), [55 % 17, 68 % 17]);
+//! assert_eq!(out.row(0), [55 % 17, 68 % 17]);
 //! # Ok::<(), privlin_kernel::Error>(())
 //! ```
 //!

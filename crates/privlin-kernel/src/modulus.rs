@@ -40,7 +40,10 @@ impl Modulus {
     pub(crate) fn first_unreduced(&self, row: &[u32]) -> Option<usize> {
         let p = self.limbs();
         if self.words == 1 {
-            return row.iter().position(|&word| u64::from(word) >= p[0]);
+            // The search alone would not use vectors.
+            let unreduced = |&word: &u32| word >= p[0] as u32;
+            let any = row.iter().fold(false, |any, word| any | unreduced(word));
+            return any.then(|| row.iter().position(unreduced))?;
         }
         row.chunks_exact(self.words).position(|element| limbs_of(element).rev().ge(p.iter().rev().copied()))
     }

@@ -53,9 +53,9 @@ pub(crate) struct Window<'a> {
 impl Window<'_> {
     /// The words of each of its rows.
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[u32]> {
-        let (words, stride) = (self.matrix.modulus().words(), self.matrix.stride());
+        let words = self.matrix.modulus().words();
         let span = self.terms.start * words..self.terms.end * words;
-        self.rows.clone().map(move |row| &self.matrix.words()[row * stride..][span.clone()])
+        self.rows.clone().map(move |row| &self.matrix.row(row)[span.clone()])
     }
 }
 

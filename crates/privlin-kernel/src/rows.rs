@@ -6,12 +6,22 @@ use core::ops::Range;
 
 use crate::{Error, Modulus, Product, Result, memory, product, schedule};
 
-/// Rows of equal length, whose elements are below a modulus. It takes [`Modulus::words`] words an element.
-#[derive(Clone, PartialEq, Eq)]
+/// Words in a cache line.
+const LINE: usize = 16;
+/// Rows of this many words start on a cache line, an odd number of lines apart. Rows a power of two apart would
+/// compete for one set of the cache when they are read side by side.
+const LONG_ROW: usize = 128 * LINE;
+
+/// Rows of equal length, whose elements are below a modulus.
+///
+/// It takes [`Modulus::words`] words an element. Rows of 8 KiB or more are padded, by less than 128 bytes.
 pub struct Rows {
     modulus: Modulus,
     rows: usize,
     cols: usize,
+    /// Where the first row starts in `words`, and how far apart the rows start.
+    start: usize,
+    stride: usize,
     words: Vec<u32>,
 }
 
@@ -21,9 +31,13 @@ impl Rows {
     /// # Errors
     /// [`Error::OutOfMemory`].
     pub fn zeros(modulus: &Modulus, rows: usize, cols: usize) -> Result<Self> {
-        let mut words = memory::zeroed(cols.saturating_mul(modulus.words()).saturating_mul(rows))?;
+        let len = cols.saturating_mul(modulus.words());
+        let (stride, slack) =
+            if len < LONG_ROW { (len, 0) } else { ((len.div_ceil(LINE) | 1).saturating_mul(LINE), LINE) };
+        let mut words: Vec<u32> = memory::zeroed(stride.saturating_mul(rows).saturating_add(slack))?;
         memory::prefer_huge_pages(&mut words);
-        Ok(Self { modulus: modulus.clone(), rows, cols, words })
+        let start = slack.min(words.as_ptr().addr().wrapping_neg() / size_of::<u32>() % LINE);
+        Ok(Self { modulus: modulus.clone(), rows, cols, start, stride, words })
     }
 
     /// The modulus.
@@ -41,14 +55,14 @@ impl Rows {
         self.cols
     }
 
-    /// The words of all rows, one row after another.
-    pub fn words(&self) -> &[u32] {
-        &self.words
-    }
-
-    /// The words of one row, if it exists.
-    pub fn row(&self, index: usize) -> Option<&[u32]> {
-        (index < self.rows).then(|| &self.words[index * self.stride()..][..self.stride()])
+    /// The words of one row.
+    ///
+    /// # Panics
+    /// Like indexing, if there is no such row.
+    #[inline]
+    pub fn row(&self, index: usize) -> &[u32] {
+        assert!(index < self.rows, "there is no row {index} among {}", self.rows);
+        &self.words[self.start + index * self.stride..][..self.row_len()]
     }
 
     /// Lets `fill` overwrite the words of the elements `cols` of a row, where they lie.
@@ -58,7 +72,7 @@ impl Rows {
     pub fn write(&mut self, row: usize, cols: Range<usize>, fill: impl FnOnce(&mut [u32])) -> Result<()> {
         product::expect_within("rows", row.saturating_add(1), self.rows)?;
         product::expect_within("columns", cols.end.max(cols.start), self.cols)?;
-        let start = row * self.stride() + cols.start * self.modulus.words();
+        let start = self.start + row * self.stride + cols.start * self.modulus.words();
         let words = &mut self.words[start..][..cols.len() * self.modulus.words()];
         fill(words);
         let Some(at) = self.modulus.first_unreduced(words) else { return Ok(()) };
@@ -78,14 +92,40 @@ impl Rows {
         product::expect_length("columns in the output", self.cols, out.cols)?;
         let end = first.saturating_add(product::check(self, products)?);
         product::expect_within("rows of output", end, out.rows)?;
-        schedule::run(self, products, &mut out.words[first * self.stride()..end * self.stride()])
+        schedule::run(self, products, &mut out.words[out.start..][first * out.stride..end * out.stride])
     }
 
     /// The words in a row.
-    pub(crate) fn stride(&self) -> usize {
+    pub(crate) fn row_len(&self) -> usize {
         self.cols.saturating_mul(self.modulus.words())
     }
+
+    /// The words from one row to the next, which depend on the length of a row alone.
+    pub(crate) fn stride(&self) -> usize {
+        self.stride
+    }
 }
+
+impl Clone for Rows {
+    fn clone(&self) -> Self {
+        // A copy of the vector would lose the alignment and the huge pages.
+        let mut copy = Self::zeros(&self.modulus, self.rows, self.cols).expect("memory for a copy");
+        let len = self.rows * self.stride;
+        copy.words[copy.start..][..len].copy_from_slice(&self.words[self.start..][..len]);
+        copy
+    }
+}
+
+impl PartialEq for Rows {
+    fn eq(&self, other: &Self) -> bool {
+        // The padding is never written, so it is zero in both.
+        let len = self.rows * self.stride;
+        (&self.modulus, self.rows, self.cols) == (&other.modulus, other.rows, other.cols)
+            && self.words[self.start..][..len] == other.words[other.start..][..len]
+    }
+}
+
+impl Eq for Rows {}
 
 impl fmt::Debug for Rows {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -7,7 +7,7 @@ use crate::memory::{self, Scratch};
 use crate::panel::Job;
 use crate::{Product, Result, Rows};
 
-/// Overwrites `out`, which has just the right length, with `products` of `source`.
+/// Overwrites `out`, whole rows with the stride of `source`, with `products` of `source`.
 pub(crate) fn run(source: &Rows, products: &[Product<'_>], out: &mut [u32]) -> Result<()> {
     if out.is_empty() {
         return Ok(());
@@ -20,8 +20,8 @@ pub(crate) fn run(source: &Rows, products: &[Product<'_>], out: &mut [u32]) -> R
 }
 
 fn run_here(source: &Rows, products: &[Product<'_>], out: &mut [u32]) -> Result<()> {
-    let mut worker = Worker::new(source, 0..source.stride());
-    let mut rows = out.chunks_exact_mut(source.stride());
+    let mut worker = Worker::new(source, 0..source.row_len());
+    let mut rows = out.chunks_exact_mut(source.stride()).map(|row| &mut row[..source.row_len()]);
     let mut outputs = Vec::new();
     for product in products {
         for (band, span) in product.weights.bands().iter().enumerate() {
@@ -47,8 +47,7 @@ impl<'a> Worker<'a> {
     }
 
     fn run(&mut self, product: &Product<'_>, band: usize, outputs: &mut [&mut [u32]]) -> Result<()> {
-        let (words, stride) = (self.source.words(), self.source.stride());
-        let gather = |&index: &usize| &words[index * stride..][self.span.clone()];
+        let gather = |&index: &usize| &self.source.row(index)[self.span.clone()];
         let mut addends = None;
         if let Some(indices) = product.addends {
             let indices = &indices[product.weights.bands().piece(band)];
@@ -85,7 +84,7 @@ mod threads {
     fn work(source: &Rows, products: &[Product<'_>]) -> usize {
         let weights =
             products.iter().map(|product| product.weights.rows().saturating_mul(product.terms.len() + 1));
-        let each = source.stride().saturating_mul(source.modulus().words());
+        let each = source.row_len().saturating_mul(source.modulus().words());
         weights.fold(0, usize::saturating_add).saturating_mul(each)
     }
 
@@ -120,19 +119,22 @@ mod threads {
 
     /// Cuts one product by bands and, where those are too few, by columns.
     fn share_one(source: &Rows, product: &Product<'_>, out: &mut [u32], tasks: usize) -> Result<()> {
-        let (stride, bands) = (source.stride(), product.weights.bands());
+        let (len, stride, bands) = (source.row_len(), source.stride(), product.weights.bands());
         let cols = source.cols().div_ceil(tasks.div_ceil(bands.count)).next_multiple_of(COLUMN_STEP);
         let width = cols * source.modulus().words();
-        let count = stride.div_ceil(width);
+        let count = len.div_ceil(width);
         out.par_chunks_mut(bands.step * stride).enumerate().try_for_each(|(band, out)| {
             let mut pieces = Vec::new();
             memory::refill(&mut pieces, (0..count).map(|_| Vec::new()))?;
             pieces.iter_mut().try_for_each(|outputs| memory::reserve(outputs, bands.step))?;
             for row in out.chunks_exact_mut(stride) {
-                pieces.iter_mut().zip(row.chunks_mut(width)).for_each(|(outputs, part)| outputs.push(part));
+                pieces
+                    .iter_mut()
+                    .zip(row[..len].chunks_mut(width))
+                    .for_each(|(outputs, part)| outputs.push(part));
             }
             pieces.par_iter_mut().enumerate().try_for_each(|(piece, outputs)| {
-                let span = piece * width..stride.min((piece + 1) * width);
+                let span = piece * width..len.min((piece + 1) * width);
                 Worker::new(source, span).run(product, band, outputs)
             })
         })

@@ -10,8 +10,11 @@ use core::arch::x86_64::*;
 use core::ops::RangeInclusive;
 
 use super::MAX_WORDS;
-use super::planes::{WORD_OFFSET, read_strip, write_strip};
-use super::vector::{LANES, Pair, STRIPS, Sums, Vector, ZERO, inverse_mod_word, low_halves, multiply_add};
+use super::planes::{read_strip, write_strip};
+use super::sweep::addend_at;
+use super::vector::{
+    LANES, Plane, STRIPS, Sums, Vector, ZERO, each, inverse_mod_word, load, low_halves, multiply_add, store,
+};
 use crate::modulus::limbs_of;
 use crate::panel::Window;
 use crate::{Modulus, Result, memory};
@@ -30,7 +33,7 @@ pub(super) struct Radix {
     /// Digits in a number below the modulus.
     pub(super) len: usize,
     /// The digits of p, and zeros.
-    p: [i32; MAX_DIGITS + 1],
+    p: [i32; MAX_DIGITS],
     /// −1/p modulo 2^b, in the top bits of the word.
     inverse: i32,
 }
@@ -43,10 +46,15 @@ impl Radix {
         BITS.filter(useful).map(|bits| Self::new(modulus, bits))
     }
 
+    /// The radix 2^22.
+    pub(super) fn narrowest(modulus: &Modulus) -> Self {
+        Self::new(modulus, *BITS.start())
+    }
+
     fn new(modulus: &Modulus, bits: usize) -> Self {
         let inverse = (inverse_mod_word(modulus.limbs()[0] as u32).wrapping_neg() << (32 - bits)) as i32;
         let len = digits_for(modulus, bits);
-        let mut radix = Self { modulus: modulus.clone(), bits, len, p: [0; MAX_DIGITS + 1], inverse };
+        let mut radix = Self { modulus: modulus.clone(), bits, len, p: [0; MAX_DIGITS], inverse };
         let mut p = radix.p;
         radix.cut(modulus.limbs(), &mut p);
         radix.p = p;
@@ -60,7 +68,10 @@ impl Radix {
 
     /// About how many vector multiplications [`finish`](Self::finish) is worth, for four outputs.
     pub(super) fn finish_cost(&self) -> usize {
-        20 + 8 * self.len + 8 * self.modulus.words()
+        match self.modulus.words() {
+            2 => 20,
+            words => 20 + 8 * self.len + 8 * words,
+        }
     }
 
     /// Writes the digits of `x`, which is at most the modulus.
@@ -73,6 +84,16 @@ impl Radix {
             let plain = (window as i32 & ((1 << self.bits) - 1)) + carry;
             carry = i32::from(plain > 1 << (self.bits - 1));
             *digit = plain - (carry << self.bits);
+        }
+    }
+
+    /// Writes the digits of `weight`·2^(32j) in Montgomery form, for each word j of the data.
+    pub(super) fn cut_shifts<const N: usize>(&self, weight: &[u32], digits: &mut [[i32; N]]) {
+        let mut x = Wide::default();
+        x.iter_mut().zip(limbs_of(weight)).for_each(|(x, limb)| *x = limb);
+        for (word, digits) in digits.iter_mut().enumerate() {
+            self.scale(&mut x, if word == 0 { self.montgomery() } else { 1 << 32 });
+            self.cut(&x, digits);
         }
     }
 
@@ -92,8 +113,9 @@ impl Radix {
         1 << (2 * self.bits)
     }
 
-    /// For each row of weights, the digits of what packing takes from its sum, in Montgomery form.
-    pub(super) fn biases(&self, window: &Window<'_>) -> Result<Vec<i32>> {
+    /// For each row of weights, the digits of what its sum loses when `offset` is taken from every limb of the
+    /// data, in Montgomery form.
+    pub(super) fn biases(&self, window: &Window<'_>, offset: u64) -> Result<Vec<i32>> {
         let (words, n) = (self.modulus.words(), self.modulus.limbs().len());
         let mut biases = memory::zeroed(window.rows.len() * self.len)?;
         for (row, digits) in window.iter().zip(biases.chunks_exact_mut(self.len)) {
@@ -101,8 +123,7 @@ impl Radix {
             row.chunks_exact(words).for_each(|weight| add(&mut total[..=n], limbs_of(weight)));
             self.modulus.reduce(&mut total[..=n]);
             self.scale(&mut total, self.montgomery());
-            // Every limb of the offset is the same.
-            self.scale(&mut total, u64::from(WORD_OFFSET) << 32 | u64::from(WORD_OFFSET));
+            self.scale(&mut total, offset);
             let mut bias = Wide::default();
             (0..n).for_each(|i| add(&mut bias[i..2 * n], total.into_iter()));
             self.modulus.reduce(&mut bias[..2 * n]);
@@ -113,16 +134,13 @@ impl Radix {
 
     /// Adds (`sums` + `bias`)/2^(2b), both given digit by digit, to the unit `out`.
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish(&self, sums: &[Sums], bias: &[i32], out: &mut [u32]) {
+    pub(super) fn finish(&self, sums: &[Sums], bias: &[i32], addend: Option<&[u32]>, out: &mut [u32]) {
         let words = self.modulus.words();
-        if words == 2 {
-            return self.finish_one_limb(sums, bias, out);
-        }
-        let (mut r, mut addend) = ([ZERO; MAX_WORDS + 1], [ZERO; MAX_WORDS]);
+        let (mut r, mut other) = ([ZERO; MAX_WORDS + 1], [ZERO; MAX_WORDS]);
         for (strip, out) in out.chunks_exact_mut(LANES * words).enumerate().take(STRIPS) {
             self.divide(|i, half| self.digit(sums, bias, i, strip, half), &mut r[..=words]);
-            read_strip(out, words, |word, x| addend[word] = x);
-            self.add_mod(&mut r[..=words], &mut addend[..words]);
+            read_strip(addend_at(addend, strip * LANES * words, out), words, |word, x| other[word] = x);
+            self.add_mod(&mut r[..=words], &mut other[..words]);
             write_strip(out, &r[..words]);
         }
     }
@@ -130,9 +148,6 @@ impl Radix {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn digit(&self, sums: &[Sums], bias: &[i32], i: usize, strip: usize, half: usize) -> Vector {
-        if i >= self.len {
-            return ZERO;
-        }
         _mm256_add_epi64(sums[i][strip][half], _mm256_set1_epi64x(bias[i].into()))
     }
 
@@ -145,19 +160,15 @@ impl Radix {
         _mm256_sub_epi64(shifted, _mm256_set1_epi64x(1 << (63 - self.bits)))
     }
 
-    /// The factors of p and of p·2^b that clear the two lowest digits, and the carry out of those.
+    /// One Montgomery step: the factor of p that clears `digit`, and what that and its carry add to the next digit.
+    /// Each stage takes `N` vectors, since the chain of one alone would leave the processor waiting.
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn clear(&self, first: Vector, second: Vector) -> (Pair, Vector) {
-        let factor = |x| {
-            let top = _mm256_mul_epu32(x, _mm256_set1_epi32(self.inverse));
-            _mm256_srav_epi32(top, _mm256_set1_epi32(32 - self.bits as i32))
-        };
-        let m0 = factor(first);
-        let second = multiply_add(second, m0, self.p[1]);
-        let second = _mm256_add_epi64(second, self.carry(multiply_add(first, m0, self.p[0])));
-        let m1 = factor(second);
-        ([m0, m1], self.carry(multiply_add(second, m1, self.p[0])))
+    fn clear<const N: usize>(&self, digit: [Vector; N]) -> ([Vector; N], [Vector; N]) {
+        let (inverse, shift) = (_mm256_set1_epi32(self.inverse), _mm256_set1_epi32(32 - self.bits as i32));
+        let factor = each!(N, |i| _mm256_srav_epi32(_mm256_mullo_epi32(digit[i], inverse), shift));
+        let carry = each!(N, |i| self.carry(multiply_add(digit[i], factor[i], self.p[0])));
+        (factor, each!(N, |i| multiply_add(carry[i], factor[i], self.p[1])))
     }
 
     /// Writes the Montgomery quotient in two's complement, so that its last word is its sign.
@@ -165,18 +176,20 @@ impl Radix {
     #[target_feature(enable = "avx2")]
     fn divide(&self, digit: impl Fn(usize, usize) -> Vector, r: &mut [Vector]) {
         let mask = _mm256_set1_epi64x((1 << self.bits) - 1);
-        let mut halves = [self.clear(digit(0, 0), digit(1, 0)), self.clear(digit(0, 1), digit(1, 1))];
+        let (m0, carry) = self.clear(each!(2, |half| digit(0, half)));
+        let (m1, mut carry) = self.clear(each!(2, |half| _mm256_add_epi64(digit(1, half), carry[half])));
         let (mut pending, mut filled, mut i) = ([ZERO; 2], 0, 2);
         for word in r {
             while filled < 32 {
-                for (half, ([m0, m1], carry)) in halves.iter_mut().enumerate() {
-                    let mut x = *carry;
-                    if i <= self.len {
-                        let multiples =
-                            multiply_add(multiply_add(digit(i, half), *m0, self.p[i]), *m1, self.p[i - 1]);
-                        x = _mm256_add_epi64(x, multiples);
+                for half in 0..2 {
+                    let mut x = carry[half];
+                    if i < self.len {
+                        x = _mm256_add_epi64(x, multiply_add(digit(i, half), m0[half], self.p[i]));
                     }
-                    *carry = self.carry(x);
+                    carry[half] = self.carry(x);
+                    if i < self.len {
+                        carry[half] = multiply_add(carry[half], m1[half], self.p[i]);
+                    }
                     let placed =
                         _mm256_sllv_epi64(_mm256_and_si256(x, mask), _mm256_set1_epi64x(filled as i64));
                     pending[half] = _mm256_or_si256(pending[half], placed);
@@ -208,35 +221,36 @@ impl Radix {
         }
     }
 
-    /// The same for two or three digits, where an element fits in a lane and no carry leaves a register.
+    /// For a p of one limb: overwrites `out` with `addend`, or else its own value, plus `digits`/2^(2b).
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn finish_one_limb(&self, sums: &[Sums], bias: &[i32], out: &mut [u32]) {
-        use super::vector::{load, store};
-        let p = _mm256_set1_epi64x(self.modulus.limbs()[0] as i64);
-        let flip = |x| _mm256_xor_si256(x, _mm256_set1_epi64x(i64::MIN));
-        for (strip, out) in out[..STRIPS * 2 * LANES].chunks_exact_mut(2 * LANES).enumerate() {
-            let mut r = [ZERO; 2];
-            for (half, r) in r.iter_mut().enumerate() {
-                let digit = |i| self.digit(sums, bias, i, strip, half);
-                let ([m0, m1], carry) = self.clear(digit(0), digit(1));
-                let low = _mm256_add_epi64(
-                    carry,
-                    multiply_add(multiply_add(digit(2), m0, self.p[2]), m1, self.p[1]),
-                );
-                let high = multiply_add(ZERO, m1, self.p[2]);
-                let negative = _mm256_cmpgt_epi64(ZERO, _mm256_add_epi64(high, self.carry(low)));
-                let wrapped =
-                    _mm256_add_epi64(low, _mm256_sllv_epi64(high, _mm256_set1_epi64x(self.bits as i64)));
-                *r = _mm256_add_epi64(wrapped, _mm256_and_si256(negative, p));
-            }
-            let ordered = [_mm256_unpacklo_epi64(r[0], r[1]), _mm256_unpackhi_epi64(r[0], r[1])];
-            for (r, out) in ordered.into_iter().zip(out.chunks_exact_mut(LANES)) {
-                let room = _mm256_sub_epi64(p, load(out));
-                let fits = _mm256_cmpgt_epi64(flip(room), flip(r));
-                store(out, _mm256_add_epi64(_mm256_sub_epi64(r, room), _mm256_and_si256(fits, p)));
-            }
+    pub(super) fn finish_limbs(&self, digits: &[Plane; 3], addend: Option<&[u32]>, out: &mut [u32]) {
+        let (m0, carry) = self.clear(digits[0]);
+        let (m1, carry) = self.clear(each!(4, |i| _mm256_add_epi64(digits[1][i], carry[i])));
+        let low = each!(4, |i| _mm256_add_epi64(carry[i], multiply_add(digits[2][i], m0[i], self.p[2])));
+        let high = each!(4, |i| multiply_add(ZERO, m1[i], self.p[2]));
+        let negative = each!(4, |i| _mm256_cmpgt_epi64(ZERO, _mm256_add_epi64(high[i], self.carry(low[i]))));
+
+        let (p, top) = (_mm256_set1_epi64x(self.modulus.limbs()[0] as i64), _mm256_set1_epi64x(i64::MIN));
+        for (i, out) in out[..4 * LANES].chunks_exact_mut(LANES).enumerate() {
+            let wrapped =
+                _mm256_add_epi64(low[i], _mm256_sllv_epi64(high[i], _mm256_set1_epi64x(self.bits as i64)));
+            let quotient = _mm256_add_epi64(wrapped, _mm256_and_si256(negative[i], p));
+            let room = _mm256_sub_epi64(p, load(addend_at(addend, i * LANES, out)));
+            let fits = _mm256_cmpgt_epi64(_mm256_xor_si256(room, top), _mm256_xor_si256(quotient, top));
+            store(out, _mm256_add_epi64(_mm256_sub_epi64(quotient, room), _mm256_and_si256(fits, p)));
         }
+    }
+
+    /// The digits of the bias of one row, for [`finish_limbs`](Self::finish_limbs).
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn limb_bias(&self, biases: &[i32], row: usize) -> [Plane; 3] {
+        let mut bias = [[ZERO; 4]; 3];
+        for i in 0..self.len {
+            bias[i] = [_mm256_set1_epi64x(biases[row * self.len + i].into()); 4];
+        }
+        bias
     }
 }
 

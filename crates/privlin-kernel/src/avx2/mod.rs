@@ -1,21 +1,23 @@
 //! The AVX2 back end.
 //!
-//! AVX2 multiplies signed 32-bit numbers into 64 bits, four at a time. Each method here turns a modular
-//! product into exact products of such numbers, for the one inner loop in [`tiles`], and reduces once for
-//! each output:
+//! Each method turns a modular product into exact products of small numbers, and reduces once for each output.
+//! An estimate of their costs picks one for each shape.
 //!
-//! | method | modulus | multiplications for each term |
-//! |---|---|---|
-//! | [`narrow`] | one word | 1 |
-//! | [`split`] | w words | w × digits: 6 for 64 bits, 88 for 254 |
-//! | [`residues`] | w words | one for each channel: 5 for 64 bits, 20 for 254; but conversions cost more |
+//! | method | modulus | suits | multiplications for each term |
+//! |---|---|---|---|
+//! | [`narrow`] | one word | any shape | 1 |
+//! | [`limb`] | one limb | few outputs | 6, or 4 up to 55 bits |
+//! | [`toom`] | one limb | many outputs | 5, on doubles |
+//! | [`split`] | wider | few outputs | words × digits: 24 for 127 bits, 88 for 254 |
+//! | [`residues`] | wider | many outputs | one for each channel: 10 for 127 bits, 20 for 254 |
 //!
-//! Intrinsics are safe inside functions that enable AVX2, and vectors are loaded from arrays. What is left of
-//! `unsafe` is the way in, which [`Detected`] guards, and the prefetch instruction.
+//! Intrinsics are safe inside functions that enable AVX2, and vectors are loaded from slices. What is left of
+//! `unsafe` is the way in, which [`Detected`] guards, the prefetch instruction and an empty `asm!`.
 
 #![allow(clippy::needless_range_loop, reason = "constant index ranges unroll into registers")]
 
 mod digits;
+mod limb;
 mod narrow;
 mod planes;
 mod prefetch;
@@ -23,6 +25,7 @@ mod residues;
 mod split;
 mod sweep;
 mod tiles;
+mod toom;
 mod vector;
 
 use alloc::boxed::Box;
@@ -40,16 +43,16 @@ const MAX_WORDS: usize = 24;
 /// Shorter rows leave so many lanes idle that scalar code wins.
 const MIN_COLS: usize = 12;
 
-/// Proof that the processor has AVX2.
+/// Proof that the processor has AVX2 and FMA.
 #[derive(Clone, Copy)]
 pub(crate) struct Detected(());
 
 impl Detected {
     pub(crate) fn new() -> Option<Self> {
         #[cfg(feature = "std")]
-        let found = std::is_x86_feature_detected!("avx2");
+        let found = std::is_x86_feature_detected!("avx2") && std::is_x86_feature_detected!("fma");
         #[cfg(not(feature = "std"))]
-        let found = cfg!(target_feature = "avx2");
+        let found = cfg!(all(target_feature = "avx2", target_feature = "fma"));
         found.then_some(Self(()))
     }
 }
@@ -62,6 +65,7 @@ pub(crate) struct Avx2 {
 enum Algorithm {
     Narrow(narrow::Narrow),
     Split(Arc<digits::Radix>),
+    Toom(Arc<toom::Toom>),
     Residues(Arc<residues::Basis>),
 }
 
@@ -75,7 +79,10 @@ impl Avx2 {
             algorithms.push(Algorithm::Narrow(narrow::Narrow::new(modulus.limbs()[0] as u32)));
         } else if modulus.words() <= MAX_WORDS {
             algorithms.extend(digits::Radix::all(modulus).map(|radix| Algorithm::Split(Arc::new(radix))));
-            algorithms.push(Algorithm::Residues(Arc::new(residues::Basis::new(modulus)?)));
+            algorithms.push(match modulus.words() {
+                2 => Algorithm::Toom(Arc::new(toom::Toom::new(modulus))),
+                _ => Algorithm::Residues(Arc::new(residues::Basis::new(modulus)?)),
+            });
         }
         let methods = algorithms.into_iter().map(|algorithm| Guarded(detected, algorithm)).collect();
         Ok(Self { methods, portable: Portable::new(modulus) })
@@ -89,6 +96,7 @@ impl Engine for Avx2 {
         let cheapest = self.methods.iter().min_by_key(|method| match &method.1 {
             Algorithm::Narrow(_) => 0,
             Algorithm::Split(radix) => split::cost(radix, shape),
+            Algorithm::Toom(toom) => toom.cost(shape),
             Algorithm::Residues(basis) => basis.cost(shape),
         });
         match cheapest {
@@ -103,6 +111,7 @@ impl Method for Guarded<Algorithm> {
         match &self.1 {
             Algorithm::Narrow(_) => narrow::DEPTH,
             Algorithm::Split(radix) => split::depth(radix),
+            Algorithm::Toom(_) => toom::DEPTH,
             Algorithm::Residues(_) => residues::DEPTH,
         }
     }
@@ -111,8 +120,12 @@ impl Method for Guarded<Algorithm> {
     fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>> {
         let prepared = match &self.1 {
             Algorithm::Narrow(narrow) => Prepared::Narrow(narrow::Panel::new(*narrow, window)?),
+            Algorithm::Split(radix) if radix.modulus.words() == 2 => {
+                Prepared::Limb(limb::Panel::new(radix, window)?)
+            }
             Algorithm::Split(radix) => Prepared::Split(split::Panel::new(radix, window)?),
-            // SAFETY: `self.0` proves that the processor has AVX2, which is all that the function asks.
+            Algorithm::Toom(toom) => Prepared::Toom(toom::Panel::new(toom, window)?),
+            // SAFETY: `self.0` proves that the processor has AVX2 and FMA, which is all that the function asks.
             Algorithm::Residues(basis) => Prepared::Residues(unsafe { residues::Panel::new(basis, window) }?),
         };
         Ok(Box::new(Guarded(self.0, prepared)))
@@ -122,7 +135,7 @@ impl Method for Guarded<Algorithm> {
 impl Panel for Guarded<Prepared> {
     #[allow(unsafe_code)]
     fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
-        // SAFETY: `self.0` proves that the processor has AVX2, which is all that the function asks.
+        // SAFETY: `self.0` proves that the processor has AVX2 and FMA, which is all that the function asks.
         unsafe { sweep::sweep(&self.1, job, scratch) }
     }
 }

@@ -2,55 +2,62 @@
 
 use alloc::vec::Vec;
 use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+use core::ops::Range;
 
-use crate::{Result, memory};
-
+/// Bytes in a cache line.
 const LINE: usize = 64;
+/// Words in a piece, the two lines that are prefetched together.
+const PIECE: usize = 2 * LINE / size_of::<u32>();
 
-/// Units of rows that will be read or written soon.
+/// How far along its rows a method prefetches that reads them where they lie, in words.
+pub(super) const AHEAD: usize = 2 * PIECE;
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(super) fn touch(address: *const u32) {
+    // SAFETY: every x86-64 processor has this instruction. It is a hint, which reads nothing and cannot fault.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
+}
+
+/// Pieces of rows that will be read or written soon.
 #[derive(Default)]
 pub(super) struct Prefetch {
-    /// Where each starts. Never dereferenced, so it may lie beyond the end of its row.
-    starts: Vec<*const u32>,
+    pieces: Vec<*const u32>,
     next: usize,
-    lines: usize,
     share: usize,
 }
 
 impl Prefetch {
-    /// For at most `capacity` units at a time, of `words` words each.
-    pub(super) fn new(capacity: usize, words: usize) -> Result<Self> {
-        let mut starts = Vec::new();
-        memory::reserve(&mut starts, capacity)?;
-        Ok(Self { starts, next: 0, lines: words * size_of::<u32>() / LINE, share: 0 })
-    }
-
     pub(super) fn clear(&mut self) {
-        self.starts.clear();
+        self.pieces.clear();
         self.next = 0;
     }
 
-    /// Queues the unit that starts at word `at` of each row.
-    pub(super) fn queue(&mut self, rows: &[impl AsRef<[u32]>], at: usize) {
-        self.starts.extend(rows.iter().map(|row| row.as_ref().as_ptr().wrapping_add(at)));
+    /// Queues a span of words in each row. It may lie beyond their ends.
+    pub(super) fn queue(&mut self, rows: &[impl AsRef<[u32]>], span: Range<usize>) {
+        // Prefetching is optional, so a lack of memory for it is no error.
+        if self.pieces.try_reserve(rows.len() * span.len().div_ceil(PIECE)).is_ok() {
+            for row in rows {
+                let start = row.as_ref().as_ptr();
+                self.pieces.extend(span.clone().step_by(PIECE).map(|at| start.wrapping_add(at)));
+            }
+        }
     }
 
     /// Arranges for the queue to be empty after `steps` steps.
     pub(super) fn spread_over(&mut self, steps: usize) {
-        self.share = (self.starts.len() as u32).div_ceil(steps as u32) as usize;
+        self.share = self.pieces.len().div_ceil(steps);
     }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    #[allow(unsafe_code, unused_unsafe, reason = "the intrinsic is safe only in later versions of Rust")]
+    #[inline(always)]
     pub(super) fn step(&mut self) {
-        let end = self.starts.len().min(self.next + self.share);
-        for start in &self.starts[self.next..end] {
-            for line in 0..self.lines {
-                // SAFETY: a prefetch is a hint. It reads nothing and cannot fault, whatever the address.
-                unsafe { _mm_prefetch::<_MM_HINT_T0>(start.cast::<i8>().wrapping_add(line * LINE)) };
+        if self.next < self.pieces.len() {
+            for piece in self.pieces[self.next..].iter().take(self.share) {
+                touch(*piece);
+                touch(piece.wrapping_byte_add(LINE));
             }
+            self.next += self.share;
         }
-        self.next = end;
     }
 }

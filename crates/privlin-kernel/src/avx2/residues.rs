@@ -15,7 +15,9 @@ use core::arch::x86_64::*;
 
 use super::MAX_WORDS;
 use super::digits::{MAX_DIGITS, Radix, Wide, bits_of};
+use super::planes;
 use super::prefetch::Prefetch;
+use super::sweep::{GROUP, Plan, Step};
 use super::tiles::{self, HEIGHT, Tiles, with_height};
 use super::vector::{Pair, Plane, STRIPS, Sums, Vector, ZERO, centred, high_halves, inverse_mod_word};
 use crate::panel::{Shape, Window};
@@ -145,6 +147,7 @@ fn bezout(a: u32, m: u32) -> (u32, u32) {
 pub(super) struct Panel {
     basis: Arc<Basis>,
     rows: usize,
+    terms: usize,
     /// The weights, channel by channel.
     tiles: Vec<Tiles>,
     biases: Vec<i32>,
@@ -169,37 +172,36 @@ impl Panel {
             }
             all.push(tiles);
         }
-        Ok(Self { basis: basis.clone(), rows, tiles: all, biases: basis.radix.biases(window)? })
+        Ok(Self {
+            basis: basis.clone(),
+            rows,
+            terms: window.terms.len(),
+            tiles: all,
+            biases: basis.radix.biases(window, planes::LIMB_OFFSET)?,
+        })
     }
 
-    pub(super) fn radix(&self) -> &Radix {
-        &self.basis.radix
+    pub(super) fn plan(&self) -> Plan {
+        let group = self.terms.min(4 * self.rows).max(GROUP);
+        let (words, channels) = (self.basis.radix.modulus.words(), self.tiles.len());
+        let work = ((words + HEIGHT) * group).max(channels + 1 + 2 * self.basis.radix.len);
+        Plan {
+            words,
+            group,
+            sums: 2 * channels * self.rows,
+            steps: self.tiles.iter().map(Tiles::steps).sum(),
+            work,
+            direct: false,
+        }
     }
 
-    pub(super) fn channels(&self) -> usize {
-        self.tiles.len()
-    }
-
-    pub(super) fn steps(&self) -> usize {
-        self.tiles.iter().map(Tiles::steps).sum()
-    }
-
-    /// The planes of working memory that [`add`](Self::add) needs for `terms` terms, and `finish` too.
-    pub(super) fn spare(&self, terms: usize) -> usize {
-        (HEIGHT * terms).max(self.channels() + 1 + 2 * self.radix().len)
-    }
-
-    /// Takes in the terms from `first` on. The first terms overwrite `sums`, which go channel by channel.
+    /// The sums go channel by channel.
     #[target_feature(enable = "avx2")]
-    pub(super) fn add(
-        &self,
-        first: usize,
-        planes: &[Plane],
-        sums: &mut [Sums],
-        spare: &mut [Plane],
-        prefetch: &mut Prefetch,
-    ) {
-        let words = self.radix().modulus.words();
+    pub(super) fn add(&self, Step { first, terms, sums, work, prefetch, .. }: Step<'_>) {
+        let words = self.basis.radix.modulus.words();
+        let sums: &mut [Sums] = bytemuck::cast_slice_mut(sums);
+        let (planes, spare) = work.split_at_mut(terms.len() * words);
+        let planes = planes::pack(terms, words, planes);
         let terms = planes.len() / words;
         for (channels, powers) in self.basis.from_data.iter(0..words) {
             let residues = &mut spare[..channels.len() * terms];
@@ -213,9 +215,17 @@ impl Panel {
         }
     }
 
-    /// Adds the sums of output `row` to the unit `out`.
+    /// Overwrites the unit `out` with `addend`, or else its own value, plus the sums of output `row`.
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish(&self, row: usize, sums: &[Sums], spare: &mut [Plane], out: &mut [u32]) {
+    pub(super) fn finish(
+        &self,
+        row: usize,
+        sums: &[Plane],
+        spare: &mut [Plane],
+        addend: Option<&[u32]>,
+        out: &mut [u32],
+    ) {
+        let sums: &[Sums] = bytemuck::cast_slice(sums);
         let Basis { channels, radix, to_digits, .. } = &*self.basis;
         let (y, digits) = spare.split_at_mut(channels.len() + 1);
         let digits: &mut [Sums] = bytemuck::cast_slice_mut(&mut digits[..2 * radix.len]);
@@ -232,7 +242,7 @@ impl Panel {
             *negated = _mm256_sub_epi32(ZERO, _mm256_cvtps_epi32(alpha));
         }
         to_digits.multiply(0, y, digits, &mut Prefetch::default());
-        radix.finish(digits, &self.biases[row * radix.len..][..radix.len], out);
+        radix.finish(digits, &self.biases[row * radix.len..][..radix.len], addend, out);
     }
 }
 

@@ -7,11 +7,11 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::MAX_WORDS;
-use super::digits::{MAX_DIGITS, Radix, Wide};
-use super::prefetch::Prefetch;
+use super::digits::{MAX_DIGITS, Radix};
+use super::planes;
+use super::sweep::{GROUP, Plan, Step};
 use super::tiles::Tiles;
-use super::vector::{Plane, Sums};
-use crate::modulus::limbs_of;
+use super::vector::{Plane, Sums, UNIT};
 use crate::panel::{Shape, Window};
 use crate::{Result, memory};
 
@@ -42,12 +42,7 @@ impl Panel {
         let mut digits: Vec<[i32; MAX_DIGITS]> = memory::zeroed(terms * words)?;
         for (row, weights) in window.iter().enumerate() {
             for (weight, digits) in weights.chunks_exact(words).zip(digits.chunks_exact_mut(words)) {
-                let mut x = Wide::default();
-                x.iter_mut().zip(limbs_of(weight)).for_each(|(x, limb)| *x = limb);
-                for (word, digits) in digits.iter_mut().enumerate() {
-                    radix.scale(&mut x, if word == 0 { radix.montgomery() } else { 1 << 32 });
-                    radix.cut(&x, digits);
-                }
+                radix.cut_shifts(weight, digits);
             }
             for i in 0..radix.len {
                 tiles
@@ -56,29 +51,34 @@ impl Panel {
                     .for_each(|(entry, digits)| *entry = digits[i]);
             }
         }
-        Ok(Self { radix: radix.clone(), tiles, biases: radix.biases(window)? })
+        Ok(Self { radix: radix.clone(), tiles, biases: radix.biases(window, planes::LIMB_OFFSET)? })
     }
 
-    pub(super) fn radix(&self) -> &Radix {
-        &self.radix
+    pub(super) fn plan(&self) -> Plan {
+        let (words, sums, group) = (self.radix.modulus.words(), 2 * self.biases.len(), GROUP);
+        Plan { words, group, sums, steps: self.tiles.steps(), work: group * words, direct: false }
     }
 
-    pub(super) fn steps(&self) -> usize {
-        self.tiles.steps()
-    }
-
-    /// Takes in the terms from `first` on. The first terms overwrite `sums`.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn add(&self, first: usize, planes: &[Plane], sums: &mut [Sums], prefetch: &mut Prefetch) {
-        self.tiles.multiply(first * self.radix.modulus.words(), planes, sums, prefetch);
+    pub(super) fn add(&self, step: Step<'_>) {
+        let words = self.radix.modulus.words();
+        let planes = planes::pack(step.terms, words, step.work);
+        self.tiles.multiply(step.first * words, planes, bytemuck::cast_slice_mut(step.sums), step.prefetch);
     }
 
-    /// Adds the sums of output `row` to the unit `out`.
+    /// Overwrites `out` with `addend`, or else its own value, plus the sums of output `row`.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish(&self, row: usize, sums: &[Sums], out: &mut [u32]) {
-        let digits = row * self.radix.len..(row + 1) * self.radix.len;
-        self.radix.finish(&sums[digits.clone()], &self.biases[digits], out);
+    pub(super) fn finish(&self, row: usize, sums: &[Plane], addend: Option<&[u32]>, out: &mut [u32]) {
+        let (size, digits) =
+            (UNIT * self.radix.modulus.words(), row * self.radix.len..(row + 1) * self.radix.len);
+        let sums: &[Sums] = bytemuck::cast_slice(sums);
+        for (unit, (out, sums)) in
+            out.chunks_exact_mut(size).zip(sums.chunks_exact(self.biases.len())).enumerate()
+        {
+            let addend = addend.map(|addend| &addend[unit * size..]);
+            self.radix.finish(&sums[digits.clone()], &self.biases[digits.clone()], addend, out);
+        }
     }
 }

@@ -1,132 +1,193 @@
 //! The order in which a job goes through memory.
 //!
 //! Memory delivers best along a few rows at a time. So the sweep takes a block of columns, whose sums stay
-//! in cache, and within it a group of terms, and walks along these unit by unit: it packs the unit into
-//! planes, multiplies, and meanwhile prefetches what comes next. The last group also finishes each unit.
+//! in cache, and within it a group of terms, and walks along these: it multiplies, and meanwhile prefetches what
+//! comes next. The last group also finishes the sums into elements.
 
-use super::planes::{self, WORD_OFFSET};
-use super::prefetch::Prefetch;
-use super::vector::{Plane, Sums, UNIT};
-use super::{MAX_WORDS, narrow, residues, split};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::prefetch::{AHEAD, Prefetch};
+use super::vector::{Plane, UNIT};
+use super::{limb, narrow, residues, split, toom};
 use crate::Result;
-use crate::kernel::Cuts;
-use crate::memory::Scratch;
+use crate::memory::{self, Scratch};
 use crate::panel::Job;
+
+/// Terms in a group, unless a method wants more.
+pub(super) const GROUP: usize = 8;
+
+/// The sums of a block: a quarter of a typical second-level cache.
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// Repeats a block for each term of a group. The compiler finds such loops too long to unroll, and they then lose
+/// a third of their speed.
+macro_rules! for_group {
+    ($term:ident, $body:block) => {
+        for_group!($term, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($term:ident, $body:block, $($value:literal)*) => {{
+        const { assert!([$($value),*].len() == GROUP) };
+        $({
+            let $term: usize = $value;
+            $body
+        })*
+    }};
+}
+pub(super) use for_group;
 
 /// A panel of any method.
 pub(super) enum Prepared {
     Narrow(narrow::Panel),
+    Limb(limb::Panel),
+    Toom(toom::Panel),
     Split(split::Panel),
     Residues(residues::Panel),
 }
 
-/// How one job is cut up.
-struct Plan {
+/// What a method needs.
+pub(super) struct Plan {
     /// Words in an element.
-    words: usize,
-    /// What packing takes from each word.
-    offset: u32,
-    /// Sums for each unit.
-    sums: usize,
-    /// Prefetch steps in one multiplication.
-    steps: usize,
+    pub(super) words: usize,
     /// Terms in a group.
-    group: usize,
-    /// Units in a block.
-    block: usize,
-    /// How many units the prefetches run ahead. At most `block`.
-    ahead: usize,
-    /// Planes of working memory for the method.
-    spare: usize,
+    pub(super) group: usize,
+    /// Planes of sums for each unit.
+    pub(super) sums: usize,
+    /// Prefetch steps that one unit takes.
+    pub(super) steps: usize,
+    /// Planes of working memory.
+    pub(super) work: usize,
+    /// Whether it reads the rows where they lie, any number of units at a time. Else it packs one unit.
+    pub(super) direct: bool,
 }
 
-impl Plan {
-    fn new(panel: &Prepared, terms: usize, rows: usize) -> Self {
-        let (words, offset, sums, steps) = match panel {
-            Prepared::Narrow(panel) => (1, panel.offset(), narrow::Panel::SUMS, panel.steps()),
-            Prepared::Split(panel) => {
-                (panel.radix().modulus.words(), WORD_OFFSET, panel.radix().len, panel.steps())
-            }
-            Prepared::Residues(panel) => {
-                (panel.radix().modulus.words(), WORD_OFFSET, panel.channels(), panel.steps())
-            }
-        };
-        let sums = sums * rows;
-        let group = Cuts::new(terms, 8 * rows).step;
-        let block = (128 * 1024 / (sums * size_of::<Sums>())).max(1);
-        let block = if group == terms { 1 } else { block };
-        let ahead = (8 / words).clamp(1, block);
-        let spare = if let Prepared::Residues(panel) = panel { panel.spare(group) } else { 0 };
-        Self { words, offset, sums, steps, group, block, ahead, spare }
+/// Some terms to take in, for some units.
+pub(super) struct Step<'a> {
+    /// The place of the first of the terms in the panel. Those that start at 0 overwrite the sums.
+    pub(super) first: usize,
+    pub(super) terms: &'a Terms<'a>,
+    pub(super) sums: &'a mut [Plane],
+    pub(super) work: &'a mut [Plane],
+    pub(super) prefetch: &'a mut Prefetch,
+}
+
+/// The same span, of whole units, in each row of a group.
+pub(super) struct Terms<'a> {
+    rows: &'a [&'a [u32]],
+    span: Range<usize>,
+}
+
+/// The words from `at` on that a sum is added to: those of `addend`, or else those of the output itself.
+#[inline(always)]
+pub(super) fn addend_at<'a>(addend: Option<&'a [u32]>, at: usize, out: &'a [u32]) -> &'a [u32] {
+    match addend {
+        Some(addend) => &addend[at..],
+        None => out,
     }
 }
 
-#[target_feature(enable = "avx2")]
+impl<'a> Terms<'a> {
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &'a [u32]> {
+        self.rows.iter().map(|row| &row[self.span.clone()])
+    }
+
+    /// Exactly [`GROUP`] rows, in strips of `N` words. A short group repeats its last row, which then has zero
+    /// weights. Loops over them need no bounds checks, and keep their addresses in registers.
+    #[inline(always)]
+    pub(super) fn group<const N: usize>(&self) -> [&'a [[u32; N]]; GROUP] {
+        let strips = self.span.len() / N;
+        let mut group = [&[][..]; GROUP];
+        for (term, row) in group.iter_mut().enumerate() {
+            *row = &self.rows[term.min(self.rows.len() - 1)][self.span.start..].as_chunks().0[..strips];
+        }
+        group
+    }
+}
+
+#[target_feature(enable = "avx2,fma")]
 pub(super) fn sweep(panel: &Prepared, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
     let Job { terms, addends, outputs } = job;
-    let plan = Plan::new(panel, terms.len(), outputs.len());
-    let (len, size) = (terms[0].len(), UNIT * plan.words);
-    let units = len.div_ceil(size);
+    let plan = match panel {
+        Prepared::Narrow(panel) => panel.plan(),
+        Prepared::Limb(panel) => panel.plan(),
+        Prepared::Toom(panel) => panel.plan(),
+        Prepared::Split(panel) => panel.plan(),
+        Prepared::Residues(panel) => panel.plan(),
+    };
+    let (len, size, unit_sums) = (terms[0].len(), UNIT * plan.words, plan.sums);
+    let groups = terms.len().div_ceil(plan.group);
+    let block = (BLOCK_BYTES / (unit_sums * size_of::<Plane>())).clamp(1, len.div_ceil(size));
+    let (batch, reach) = if plan.direct { (block, AHEAD) } else { (1, size) };
+    let group_at = |group: usize| terms.chunks(plan.group).nth(group).unwrap_or_default();
 
-    let planes = plan.group * plan.words + plan.spare + 2 * plan.sums * plan.block.min(units);
+    let stage_planes = group_at(0).len() * plan.words;
+    let planes = plan.work + stage_planes + block * unit_sums;
     let memory: &mut [Plane] = bytemuck::cast_slice_mut(scratch.take(planes * size_of::<Plane>() / 8)?);
-    let (packed, memory) = memory.split_at_mut(plan.group * plan.words);
-    let (spare, memory) = memory.split_at_mut(plan.spare);
-    let all_sums: &mut [Sums] = bytemuck::cast_slice_mut(memory);
-    let mut prefetch = Prefetch::new(plan.group + 2 * outputs.len(), size)?;
-    // Stands in for the last unit of a row when that is short. Columns do not mix, so its tail is harmless.
-    let padded = &mut [0; UNIT * MAX_WORDS][..size];
-    let group_at = |first: usize| &terms[first..terms.len().min(first + plan.group)];
+    let (work, memory) = memory.split_at_mut(plan.work);
+    let (stage, block_sums) = memory.split_at_mut(stage_planes);
+    let stage: &mut [u32] = bytemuck::cast_slice_mut(stage);
+    let mut prefetch = Prefetch::default();
 
-    for start in (0..units).step_by(plan.block) {
-        let end = units.min(start + plan.block);
-        for first in (0..terms.len()).step_by(plan.group) {
-            let group = group_at(first);
-            let last = first + group.len() == terms.len();
-            let packed = &mut packed[..group.len() * plan.words];
-            for (unit, sums) in (start..end).zip(all_sums.chunks_exact_mut(plan.sums)) {
-                let (at, ahead) = (unit * size, unit + plan.ahead);
+    // A short last unit is a block of its own.
+    let body = len - len % size;
+    let blocks = (0..body).step_by(block * size).map(|start| start..body.min(start + block * size));
+    for Range { start, end } in blocks.chain((body < len).then_some(body..len)) {
+        for (group, rows) in terms.chunks(plan.group).enumerate() {
+            let last = group + 1 == groups;
+            // Each group prefetches its share of the rows that finishing will read and write.
+            let share = group * outputs.len() / groups..(group + 1) * outputs.len() / groups;
+            for (at, sums) in
+                (start..end).step_by(batch * size).zip(block_sums.chunks_exact_mut(batch * unit_sums))
+            {
+                let span = at..end.min(at + batch * size);
+                let (units, short) = (span.len().div_ceil(size), span.len() < size);
+                let sums = &mut sums[..units * unit_sums];
+
                 prefetch.clear();
-                match (ahead < end, last) {
-                    (true, _) => prefetch.queue(group, ahead * size),
-                    (false, true) => prefetch.queue(group_at(0), ahead * size),
-                    (false, false) => {
-                        prefetch.queue(group_at(first + plan.group), (start + ahead - end) * size)
-                    }
+                match (span.end < end, last) {
+                    (true, _) => prefetch.queue(rows, span.end..span.end + reach),
+                    (false, false) => prefetch.queue(group_at(group + 1), start..start + reach),
+                    (false, true) => prefetch.queue(group_at(0), end..end + reach),
                 }
-                if last {
-                    prefetch.queue(addends.unwrap_or_default(), ahead * size);
-                    prefetch.queue(outputs, ahead * size);
-                }
-                prefetch.spread_over(plan.steps);
+                prefetch.queue(addends.map_or(&[][..], |addends| &addends[share.clone()]), span.clone());
+                prefetch.queue(&outputs[share.clone()], span.clone());
+                prefetch.spread_over(plan.steps * units);
 
-                match plan.words {
-                    1 => pack::<1>(group, at, plan.offset, padded, packed),
-                    2 => pack::<2>(group, at, plan.offset, padded, packed),
-                    4 => pack::<4>(group, at, plan.offset, padded, packed),
-                    8 => pack::<8>(group, at, plan.offset, padded, packed),
-                    _ => pack::<0>(group, at, plan.offset, padded, packed),
+                let mut copies = Vec::new();
+                let mut terms = Terms { rows, span: span.clone() };
+                if short {
+                    // Columns do not mix, so whatever follows each copy is harmless.
+                    for (copy, row) in stage.chunks_exact_mut(size).zip(terms.iter()) {
+                        copy[..row.len()].copy_from_slice(row);
+                    }
+                    memory::refill(&mut copies, stage.chunks_exact(size).take(rows.len()))?;
+                    terms = Terms { rows: &copies, span: 0..size };
                 }
+                let step =
+                    Step { first: group * plan.group, terms: &terms, sums, work, prefetch: &mut prefetch };
                 match panel {
-                    Prepared::Narrow(panel) => panel.add(first, packed, sums, &mut prefetch),
-                    Prepared::Split(panel) => panel.add(first, packed, sums, &mut prefetch),
-                    Prepared::Residues(panel) => panel.add(first, packed, sums, spare, &mut prefetch),
+                    Prepared::Narrow(panel) => panel.add(step),
+                    Prepared::Limb(panel) => panel.add(step),
+                    Prepared::Toom(panel) => panel.add(step),
+                    Prepared::Split(panel) => panel.add(step),
+                    Prepared::Residues(panel) => panel.add(step),
                 }
                 if !last {
                     continue;
                 }
-                let span = at..len.min(at + size);
                 for (row, output) in outputs.iter_mut().enumerate() {
-                    let output = &mut output[span.clone()];
-                    if let Some(addends) = addends {
-                        output.copy_from_slice(&addends[row][span.clone()]);
-                    }
-                    if span.len() == size {
-                        finish(panel, row, sums, spare, output);
+                    let (output, addend) =
+                        (&mut output[span.clone()], addends.map(|addends| &addends[row][span.clone()]));
+                    if short {
+                        stage[..span.len()].copy_from_slice(addend.unwrap_or(output));
+                        finish(panel, row, sums, work, None, &mut stage[..size]);
+                        output.copy_from_slice(&stage[..span.len()]);
                     } else {
-                        padded[..span.len()].copy_from_slice(output);
-                        finish(panel, row, sums, spare, padded);
-                        output.copy_from_slice(&padded[..span.len()]);
+                        finish(panel, row, sums, work, addend, output);
                     }
                 }
             }
@@ -135,35 +196,21 @@ pub(super) fn sweep(panel: &Prepared, job: Job<'_, '_>, scratch: &mut Scratch) -
     Ok(())
 }
 
-/// Packs the unit at word `at` of each row. `WORDS` is the width of an element, to unroll by, or else 0.
-#[inline(never)]
-#[target_feature(enable = "avx2")]
-fn pack<const WORDS: usize>(
-    rows: &[&[u32]],
-    at: usize,
-    offset: u32,
-    padded: &mut [u32],
-    packed: &mut [Plane],
-) {
-    let words = if WORDS == 0 { padded.len() / UNIT } else { WORDS };
-    for (row, planes) in rows.iter().zip(packed.chunks_exact_mut(words)) {
-        let unit = row.get(at..at + UNIT * words).unwrap_or_else(|| pad(&row[at..], padded));
-        planes::pack::<WORDS>(unit, offset, planes);
-    }
-}
-
-#[cold]
-fn pad<'a>(tail: &[u32], padded: &'a mut [u32]) -> &'a [u32] {
-    padded[..tail.len()].copy_from_slice(tail);
-    padded
-}
-
 #[inline]
-#[target_feature(enable = "avx2")]
-fn finish(panel: &Prepared, row: usize, sums: &[Sums], spare: &mut [Plane], out: &mut [u32]) {
+#[target_feature(enable = "avx2,fma")]
+fn finish(
+    panel: &Prepared,
+    row: usize,
+    sums: &[Plane],
+    work: &mut [Plane],
+    addend: Option<&[u32]>,
+    out: &mut [u32],
+) {
     match panel {
-        Prepared::Narrow(panel) => panel.finish(row, sums, out),
-        Prepared::Split(panel) => panel.finish(row, sums, out),
-        Prepared::Residues(panel) => panel.finish(row, sums, spare, out),
+        Prepared::Narrow(panel) => panel.finish(row, sums, addend, out),
+        Prepared::Limb(panel) => panel.finish(row, sums, addend, out),
+        Prepared::Toom(panel) => panel.finish(row, sums, addend, out),
+        Prepared::Split(panel) => panel.finish(row, sums, addend, out),
+        Prepared::Residues(panel) => panel.finish(row, sums, work, addend, out),
     }
 }

@@ -1,7 +1,6 @@
 //! The inner loop: a matrix of signed 32-bit numbers times planes, summed in 64 bits.
 
 use alloc::vec::Vec;
-use core::arch::x86_64::*;
 use core::ops::Range;
 
 use super::prefetch::Prefetch;
@@ -133,16 +132,11 @@ pub(super) fn accumulate<const R: usize>(
     sums
 }
 
-/// The products of a tile and one strip of `planes`, which has at least one term.
+/// The products of a tile and one strip of `planes`.
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn product<const R: usize>(entries: &[[i32; R]], planes: &[Plane], strip: usize) -> [Pair; R] {
     // The first term needs no addition, which counts when the terms are few.
-    let x = planes[0][strip];
-    let mut sums = [[ZERO; 2]; R];
-    for row in 0..R {
-        let weight = _mm256_set1_epi32(entries[0][row]);
-        sums[row] = [_mm256_mul_epi32(x, weight), _mm256_mul_epi32(odd(x), weight)];
-    }
-    accumulate(sums, &entries[1..], &planes[1..], strip)
+    let first = accumulate([[ZERO; 2]; R], &entries[..1], &planes[..1], strip);
+    accumulate(first, &entries[1..], &planes[1..], strip)
 }

@@ -20,6 +20,18 @@ pub(super) type Sums = [Pair; STRIPS];
 
 pub(super) const ZERO: Vector = bytemuck::must_cast([0u32; LANES]);
 
+/// An array of vectors, each from its index. Unlike `array::from_fn`, it is sure to be inlined with AVX2.
+macro_rules! each {
+    ($len:expr, |$index:ident| $value:expr) => {{
+        let mut all = [ZERO; $len];
+        for $index in 0..$len {
+            all[$index] = $value;
+        }
+        all
+    }};
+}
+pub(super) use each;
+
 /// The first eight of `words`.
 #[inline(always)]
 pub(super) fn load(words: &[u32]) -> Vector {
@@ -58,6 +70,27 @@ pub(super) fn low_halves([even, odds]: Pair) -> Vector {
 #[target_feature(enable = "avx2")]
 pub(super) fn multiply_add(sum: Vector, x: Vector, factor: i32) -> Vector {
     _mm256_add_epi64(sum, _mm256_mul_epi32(x, _mm256_set1_epi32(factor)))
+}
+
+/// Adds `x` times its weight to the sums of each row.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn multiply_pair<const R: usize>(sums: &mut [Pair; R], x: Pair, weight: impl Fn(usize) -> i32) {
+    for row in 0..R {
+        for half in 0..2 {
+            sums[row][half] = pinned(multiply_add(sums[row][half], x[half], weight(row)));
+        }
+    }
+}
+
+/// `x`, computed here. In unrolled code the compiler would otherwise reorder the sums, and run out of registers.
+#[inline]
+#[target_feature(enable = "avx2")]
+#[allow(unsafe_code)]
+fn pinned(mut x: Vector) -> Vector {
+    // SAFETY: the assembly is empty.
+    unsafe { core::arch::asm!("/* {0} */", inout(ymm_reg) x, options(nomem, nostack, preserves_flags)) };
+    x
 }
 
 /// The inverse of an odd number modulo 2^32, by Newton's iteration from the 3 bits that it has of itself.

@@ -19,7 +19,7 @@ fn every_size_of_modulus_gives_exact_products() {
     for bits in (2..=132).chain([191, 192, 193, 255, 320, 381, 384, 521, 753, 768, 769, 1100]) {
         for p in [below_power(bits, 1), below_power(bits - 1, 0) + 1u8] {
             check(&p, (1, 5, 13), &Random, &Random);
-            check(&p, (9, 40, 3), &Random, &Random);
+            check(&p, (25, 70, 2), &Random, &Random);
         }
     }
 }
@@ -27,8 +27,8 @@ fn every_size_of_modulus_gives_exact_products() {
 #[test]
 fn every_number_of_rows_fills_its_tiles_and_bands() {
     for p in moduli() {
-        for rows in (0..=14).chain([127, 128, 129, 257]) {
-            check(&p, (rows, 17, 2), &Random, &Random);
+        for rows in (0..=14).chain([40, 41, 42, 127, 128, 129, 257]) {
+            check(&p, (rows, 41, 2), &Random, &Random);
         }
     }
 }
@@ -40,6 +40,7 @@ fn every_length_of_row_fills_its_units_and_blocks() {
             check(&p, (2, 19, cols), &Random, &Random);
         }
         check(&p, (8, 70, 1025), &Random, &Random);
+        check(&p, (24, 70, 65), &Random, &Random);
     }
     for p in [below_power(31, 1), below_power(64, 59)] {
         check(&p, (1, 19, 16_385), &Random, &Random);
@@ -52,7 +53,7 @@ fn every_number_of_terms_fills_its_groups_and_panels() {
         for terms in (0..=18).chain([31, 32, 63, 64, 65, 223, 224, 225, 256, 257, 1023, 1024, 4097]) {
             check(&p, (1, terms, 3), &Random, &Random);
         }
-        for terms in [1, 223, 224, 225, 449] {
+        for terms in [1, 200, 201, 224, 225, 449] {
             check(&p, (70, terms, 1), &Random, &Random);
         }
     }
@@ -81,6 +82,23 @@ fn sums_of_the_largest_products_do_not_overflow() {
     }
 }
 
+/// For a modulus of one limb and many rows, the sums are doubles: of products of quadratics in 22-bit digits.
+#[test]
+fn sums_of_the_largest_digits_are_never_rounded() {
+    let p = below_power(64, 1);
+    let number = |[low, middle, high]: [i128; 3]| {
+        Constant((((high << 44) + (middle << 22) + low).rem_euclid(u64::MAX.into()) as u64).into())
+    };
+    let (digit, top) = ((1 << 21) - 1, (1 << 19) - 1);
+    for weight in
+        [[digit, digit, top], [digit, -digit, top], [-digit, digit, top], [1, digit, 1], [2, digit, top]]
+    {
+        for data in [[1, 0, 0], [1, 2 * digit + 1, 1], [0, 1, 0], [1, 1, 1]] {
+            check(&p, (40, 600, 1), &number(weight), &number(data));
+        }
+    }
+}
+
 #[test]
 fn products_large_enough_for_threads_are_exact() {
     for p in [below_power(31, 1), below_power(64, 59), below_power(127, 1)] {
@@ -102,8 +120,7 @@ fn products_overwrite_their_own_rows_and_no_others() {
     let weights = Kernel::new(&modulus, Backend::best()).unwrap().prepare(&rows(1, &[4]), 2).unwrap();
     let (product, mut out) = (Product::new(&weights, &[0]), rows(2, &[16; 8]));
     rows(2, &[5, 9]).combine(&[product, product.plus(&[0])], &mut out, 1).unwrap();
-    assert_eq!(out.words(), [16, 16, 3, 2, 8, 11, 16, 16]);
-    assert_eq!((out.row(2), out.row(4)), (Some(&[8, 11][..]), None));
+    assert_eq!([0, 1, 2, 3].map(|row| out.row(row)), [[16, 16], [3, 2], [8, 11], [16, 16]]);
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn an_unreduced_element_is_refused_and_not_kept() {
         rows.write(0, 1..3, |words| words.copy_from_slice(&[16, 17])),
         Err(Error::NotReduced { column: 2 })
     );
-    assert_eq!(rows.words(), [1, 0, 0]);
+    assert_eq!(rows.row(0), [1, 0, 0]);
 
     let mut wide = Rows::zeros(&Modulus::new(&[5, 9]).unwrap(), 1, 2).unwrap();
     let mut write = |row: [u32; 8]| wide.write(0, 0..2, |words| words.copy_from_slice(&row));

@@ -94,7 +94,7 @@ impl<F: Field> Dataset<F> {
     }
 
     /// Hands the answer to `sink` in consecutive pieces of whole rows, in memory that does not grow with the
-    /// answer: a piece takes at most 4 MiB, or has at most 8 rows. The first error of `sink` ends the work.
+    /// answer: a piece holds at most 4 MiB of entries, or at most 8 rows. The first error of `sink` ends the work.
     pub fn stream_answer<E: From<Error>>(
         &self,
         query: &Query<F>,

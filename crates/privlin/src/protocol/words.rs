@@ -113,19 +113,19 @@ impl<F: Field> Words<F> {
 
     /// The words of each coordinate of an entry.
     fn entry(&self, row: usize, col: usize) -> impl Iterator<Item = &[u32]> {
-        let start = move |plane: usize| (plane * self.cols() + col) * width::<F>();
-        planes_of::<F>(row).map(move |plane| &self.planes.words()[start(plane)..][..width::<F>()])
+        planes_of::<F>(row).map(move |plane| &self.planes.row(plane)[col * width::<F>()..][..width::<F>()])
     }
 
     /// Appends the bytes of all entries, row by row.
     pub(super) fn append_bytes(&self, out: &mut Vec<u8>) {
-        out.reserve(size_of_val(self.planes.words()));
+        out.reserve(self.rows() * self.cols() * F::byte_len());
         let mut append = |words: &[u32]| out.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-        if degree::<F>() == 1 {
-            return append(self.planes.words());
-        }
         for row in 0..self.rows() {
-            (0..self.cols()).for_each(|col| self.entry(row, col).for_each(&mut append));
+            if degree::<F>() == 1 {
+                append(self.planes.row(row));
+            } else {
+                (0..self.cols()).for_each(|col| self.entry(row, col).for_each(&mut append));
+            }
         }
     }
 
