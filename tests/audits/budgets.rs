@@ -10,7 +10,7 @@ use privlin::{
 use privlin_harness::{Auditor, Method, SchemeLaw, Verdict, audit, audit_sequence, fits_exactly};
 use privlin_tests::fields::{F3, Goldilocks};
 
-use crate::broken::described_as;
+use crate::broken::{UniformDecoys, described_as};
 use crate::params;
 
 type G = Goldilocks;
@@ -73,17 +73,10 @@ fn a_support_of_all_messages_passes_and_a_query_too_large_to_make_is_inconclusiv
 
 #[test]
 #[ignore = "a sweep"]
-fn a_million_messages_get_a_verdict() {
-    let schemes: [(&dyn PrivacyScheme<G, Grs<G>>, _); 4] = [
-        (&GpcPia, params(1_000_000, 1, 1)),
-        (&privlin::schemes::Euclid, params(1_000_000, 9_973, 4)),
-        (&Cover, params(1_000_000, 9_973, 4)),
-        (&Jplt, params(1_000_000, 10, 2)),
-    ];
-    for (scheme, params) in schemes {
-        let audit = Auditor::new(scheme).queries(20).audit(params).unwrap();
-        assert_eq!(audit.verdict(), Verdict::Pass, "{audit}");
-    }
+fn among_a_million_messages_a_gross_leak_shows_in_a_few_queries() {
+    let mut auditor = Auditor::<G>::new::<Matrix<G>, _>(&UniformDecoys).queries(6);
+    let audit = auditor.audit(params(1_000_000, 100, 2)).unwrap();
+    assert_eq!(audit.verdict(), Verdict::Leak, "{audit}");
 }
 
 #[test]

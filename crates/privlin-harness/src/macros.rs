@@ -69,11 +69,11 @@ macro_rules! test_scheme {
 #[macro_export]
 macro_rules! __tests {
     ($name:ident, $laws:ident, $check:expr; $($test:ident: $law:ident,)*) => {
-        #[cfg(test)]
         mod $name {
             #[allow(unused_imports)]
             use super::*;
 
+            #[allow(dead_code)] // outside a test build
             const CHECK_LAW: fn($crate::$laws) -> $crate::Report = $check;
 
             $(

@@ -61,6 +61,12 @@ impl<F: Field> Scenario<F> {
     pub(crate) fn arrange(&self, ascending: &[usize]) -> Vec<usize> {
         [&ascending[self.rotation..], &ascending[..self.rotation]].concat()
     }
+
+    /// V with its columns in ascending order of their messages, if it is known.
+    pub(crate) fn known(&self) -> Option<Matrix<F>> {
+        let (l, d) = (self.weights.rows(), self.weights.cols());
+        (l > 0).then(|| Matrix::from_fn(l, d, |i, j| self.weights[(i, (j + d - self.rotation) % d)]))
+    }
 }
 
 /// A demand, ready to be asked for.
@@ -105,14 +111,14 @@ impl<'a, F: Field> Subject<'a, F> {
         let scenario = |rotation: usize, entry: &mut dyn FnMut(usize, usize) -> F| {
             Matrix::try_from_fn(rows, d, entry).map(|weights| Scenario { weights, rotation: rotation % d })
         };
-        let mut scenarios = vec![
-            scenario(1, &mut |_, _| F::sample(rng))?,
-            scenario(0, &mut |i, j| F::from(((i + 1) * (j + 1) + i * (j % 7).pow(2)) as u64))?,
-        ];
-        if self.is_known {
-            scenarios.push(scenario(0, &mut |_, j| F::from(j + 1 < d.max(2)))?);
+        if !self.is_known {
+            return [1, 0].into_iter().map(|rotation| scenario(rotation, &mut |_, _| F::ZERO)).collect();
         }
-        Ok(scenarios)
+        Ok(vec![
+            scenario(0, &mut |i, j| F::from(((i + 1) * (j + 1) + i * (j % 7).pow(2)) as u64))?,
+            scenario(1, &mut |_, _| F::sample(rng))?,
+            scenario(0, &mut |_, j| F::from(j + 1 < d.max(2)))?,
+        ])
     }
 
     /// The query for a uniform support, which is returned in ascending order.

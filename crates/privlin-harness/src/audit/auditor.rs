@@ -187,11 +187,10 @@ impl<'a, F: Field> Auditor<'a, F> {
         let (subject, mut meter) = (&self.subject, Meter::new(room as u64, &mut *self.progress));
         (meter.expected, meter.clock) = (expected, self.time_limit.map(|limit| (Instant::now(), limit)));
         let mut findings = scenarios.iter().map(|scenario| {
-            let known = subject.is_known.then_some(&scenario.weights);
             exact::run(
                 params,
                 subject.scheme.privacy(),
-                known,
+                scenario.known().as_ref(),
                 &*prepare(subject, params, scenario),
                 &mut meter,
             )

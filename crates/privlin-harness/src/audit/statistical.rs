@@ -1,12 +1,12 @@
 //! The statistical audit: attackers guess, and their hit rates are held against the prior.
 
-use privlin::{Coefficients, Echelon, Field, Params, Privacy, Result};
+use privlin::{Field, Matrix, Params, Privacy, Result};
 
 use super::meter::Meter;
 use super::report::{Finding, Leak};
 use crate::attackers::{Attacker, View};
 use crate::evidence::Evidence;
-use crate::subject::{Scenario, Subject};
+use crate::subject::Subject;
 use crate::walk::rng;
 
 /// One of `cases` audits that share the false-alarm rate. An error is the scheme's refusal of the parameters.
@@ -20,8 +20,7 @@ pub(super) fn run<F: Field>(
     let blank = blank_evidence(params, subject.scheme.privacy(), attackers.len() * cases);
     let mut evidence = vec![blank.clone(); attackers.len()];
     let scenarios = subject.scenarios(params)?;
-    let known = scenarios.iter().map(|scenario| subject.is_known.then(|| row_space(scenario)).transpose());
-    let known = known.collect::<Result<Vec<_>>>()?;
+    let known: Vec<_> = scenarios.iter().map(|scenario| scenario.known().map(Matrix::into_echelon)).collect();
     let rng = &mut rng(seed);
     for (scenario, known) in scenarios.iter().zip(&known).cycle() {
         if !meter.take() {
@@ -89,11 +88,4 @@ fn score<'t>(
         }
     }
     None
-}
-
-/// The row space of V, with its columns in ascending order of their messages.
-fn row_space<F: Field>(scenario: &Scenario<F>) -> Result<Echelon<F>> {
-    let mut order: Vec<usize> = (0..scenario.weights.cols()).collect();
-    order.rotate_right(scenario.rotation);
-    scenario.weights.echelon(&order)
 }
