@@ -14,7 +14,7 @@ use crate::{Error, Modulus, Result, portable};
 pub enum Backend {
     /// Plain Rust, for any processor.
     Portable,
-    /// The 256-bit vectors of x86-64, with FMA. It leaves rows of a few elements, and moduli of more than 768
+    /// The 256-bit vectors of x86-64, with FMA. It leaves rows of under 24 elements, and moduli of more than 768
     /// bits, to the portable code.
     Avx2,
 }

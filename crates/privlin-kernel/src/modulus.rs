@@ -83,7 +83,9 @@ impl Modulus {
     }
 }
 
-fn join(low: u64, high: u64) -> u128 {
+/// A double limb from its halves.
+#[inline]
+pub(crate) fn join(low: u64, high: u64) -> u128 {
     u128::from(high) << 64 | u128::from(low)
 }
 
@@ -99,7 +101,13 @@ fn subtract_multiple(x: &mut [u64], p: &[u64], factor: u64) -> u64 {
     borrow
 }
 
+/// A limb from its words.
+#[inline]
+pub(crate) fn limb([low, high]: [u32; 2]) -> u64 {
+    u64::from(high) << 32 | u64::from(low)
+}
+
 /// The 64-bit limbs of an element of an even number of words.
 pub(crate) fn limbs_of(element: &[u32]) -> impl DoubleEndedIterator<Item = u64> {
-    element.as_chunks().0.iter().map(|&[low, high]| u64::from(high) << 32 | u64::from(low))
+    element.as_chunks().0.iter().copied().map(limb)
 }

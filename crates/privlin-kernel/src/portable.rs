@@ -1,20 +1,23 @@
 //! The back end for any processor and any modulus.
 //!
-//! A few columns at a time are transposed, so that each output is a handful of dot products of contiguous
-//! limbs. Their sums are exact, and are divided by the modulus once. The weights need no arithmetic to
-//! prepare, which also makes this the fastest way for rows of a few elements.
+//! It takes a block of columns and four terms at a time, sums exactly, and divides by the modulus once for each
+//! output. The weights need no arithmetic to prepare, which also makes this the fastest way for rows of a few
+//! elements.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::array;
 
 use crate::memory::{self, Scratch};
-use crate::modulus::limbs_of;
+use crate::modulus::{join, limb};
 use crate::panel::{Engine, Job, Method, Panel, Shape, Window};
 use crate::{Modulus, Result};
 
-/// Columns transposed at a time.
-const COLUMNS: usize = 32;
-/// Terms in a panel. The cache sets this limit: the accumulators would take 2^31.
+/// Terms that are summed in registers.
+const GROUP: usize = 4;
+/// Words of a row in a block, at least.
+const BLOCK: usize = 1 << 10;
+/// Terms in a panel. The cache, which keeps a block for the next output, sets this limit: the sums would take 2^31.
 const DEPTH: usize = 256;
 
 pub(crate) struct Portable(Modulus);
@@ -37,43 +40,44 @@ impl Method for Portable {
     }
 
     fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>> {
-        let (words, terms) = (self.0.words(), window.terms.len());
-        if words == 1 {
-            let mut weights = Vec::new();
-            memory::reserve(&mut weights, window.rows.len() * terms)?;
-            window.iter().for_each(|row| weights.extend_from_slice(row));
-            return Ok(Box::new(WordPanel { p: self.0.limbs()[0], weights }));
+        let stride = window.terms.len().next_multiple_of(GROUP) * self.0.words();
+        let mut weights = memory::zeroed(window.rows.len() * stride)?;
+        for (padded, row) in weights.chunks_exact_mut(stride).zip(window.iter()) {
+            padded[..row.len()].copy_from_slice(row);
         }
-        let mut weights = memory::zeroed(window.rows.len() * terms * words / 2)?;
-        for (row, planes) in window.iter().zip(weights.chunks_exact_mut(terms * words / 2)) {
-            for (term, element) in row.chunks_exact(words).enumerate() {
-                limbs_of(element).enumerate().for_each(|(i, limb)| planes[i * terms + term] = limb);
-            }
-        }
-        Ok(Box::new(LimbPanel { modulus: self.0.clone(), weights }))
+        Ok(Box::new(Plain { modulus: self.0.clone(), weights }))
     }
 }
 
-/// Weights for a modulus of one word, row by row.
-struct WordPanel {
-    p: u64,
+struct Plain {
+    modulus: Modulus,
+    /// Row by row, with zeros to fill the last group.
     weights: Vec<u32>,
 }
 
-impl Panel for WordPanel {
-    fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
-        let (terms, cols) = (job.terms.len(), job.terms[0].len());
-        let tile: &mut [u32] = bytemuck::cast_slice_mut(scratch.take(terms * COLUMNS.min(cols))?);
-        for start in (0..cols).step_by(COLUMNS) {
-            let span = start..cols.min(start + COLUMNS);
-            for (term, row) in job.terms.iter().enumerate() {
-                row[span.clone()].iter().enumerate().for_each(|(col, &x)| tile[col * terms + term] = x);
-            }
-            for (row, output) in job.outputs.iter_mut().enumerate() {
-                let weights = &self.weights[row * terms..][..terms];
-                for (i, col) in span.clone().enumerate() {
-                    let addend = job.addends.map_or(output[col], |addends| addends[row][col]);
-                    output[col] = self.dot(weights, &tile[i * terms..][..terms], addend);
+/// The same span of each row of a group.
+type Group<'a> = [&'a [u32]; GROUP];
+
+impl Panel for Plain {
+    fn apply(&self, Job { terms, addends, outputs }: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
+        let (words, len) = (self.modulus.words(), terms[0].len());
+        let block = BLOCK.next_multiple_of(words).min(len);
+        let memory = scratch.take(3 * block + words + 1)?;
+        let rows = self.weights.chunks_exact(terms.len().next_multiple_of(GROUP) * words);
+        for start in (0..len).step_by(block) {
+            let span = start..len.min(start + block);
+            for (row, (weights, output)) in rows.clone().zip(outputs.iter_mut()).enumerate() {
+                let output = &mut output[span.clone()];
+                if let Some(addends) = addends {
+                    output.copy_from_slice(&addends[row][span.clone()]);
+                }
+                // A short group repeats its last row.
+                let groups = terms
+                    .chunks(GROUP)
+                    .map(|rows| array::from_fn(|i| &rows[i.min(rows.len() - 1)][span.clone()]));
+                match words {
+                    1 => add_words(self.modulus.limbs()[0], weights, groups, memory, output),
+                    _ => add_limbs(&self.modulus, weights, groups, memory, output),
                 }
             }
         }
@@ -81,88 +85,101 @@ impl Panel for WordPanel {
     }
 }
 
-impl WordPanel {
-    /// Sums the halves of the products apart: there is no carry, so the compiler can use vectors.
-    fn dot(&self, weights: &[u32], column: &[u32], addend: u32) -> u32 {
-        let (mut wrapped, mut high) = (u64::from(addend), 0u64);
-        for (&c, &x) in weights.iter().zip(column) {
-            let product = u64::from(c) * u64::from(x);
-            wrapped = wrapped.wrapping_add(product);
-            high += product >> 32;
+/// Adds a combination to `out`, for a modulus of one word.
+fn add_words<'a>(
+    p: u64,
+    weights: &[u32],
+    groups: impl Iterator<Item = Group<'a>>,
+    memory: &mut [u64],
+    out: &mut [u32],
+) {
+    // A total that wraps, and one of the high halves. Nothing carries, so the compiler can use vectors.
+    let (wrapped, highs) = memory[..2 * out.len()].split_at_mut(out.len());
+    wrapped.fill(0);
+    highs.fill(0);
+    for (&weights, rows) in weights.as_chunks::<GROUP>().0.iter().zip(groups) {
+        // Four products of 31-bit numbers fit in 64 bits.
+        match p >> 31 {
+            0 => add_runs::<GROUP>(weights, rows, wrapped, highs),
+            _ => add_runs::<1>(weights, rows, wrapped, highs),
         }
-        let low = wrapped.wrapping_sub(high << 32);
-        let high = (high + (low >> 32)) % self.p;
-        ((high << 32 | low & 0xffff_ffff) % self.p) as u32
+    }
+    for ((out, &wrapped), &high) in out.iter_mut().zip(&*wrapped).zip(&*highs) {
+        let low = wrapped.wrapping_sub(high << 32) + u64::from(*out);
+        let high = (high + (low >> 32)) % p;
+        *out = ((high << 32 | low & 0xffff_ffff) % p) as u32;
     }
 }
 
-/// Weights for a modulus of 64-bit limbs: by row, then by limb, then by term.
-struct LimbPanel {
-    modulus: Modulus,
-    weights: Vec<u64>,
-}
-
-impl Panel for LimbPanel {
-    fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
-        // A literal count lets the compiler unroll the loops over limbs.
-        match self.modulus.limbs().len() {
-            1 => self.apply_limbs(1, job, scratch),
-            2 => self.apply_limbs(2, job, scratch),
-            n => self.apply_limbs(n, job, scratch),
+fn add_runs<const RUN: usize>(
+    weights: [u32; GROUP],
+    rows: Group<'_>,
+    wrapped: &mut [u64],
+    highs: &mut [u64],
+) {
+    let len = wrapped.len();
+    let (rows, highs) = (rows.map(|row| &row[..len]), &mut highs[..len]);
+    for col in 0..len {
+        for run in (0..GROUP).step_by(RUN) {
+            let sum: u64 = (run..run + RUN).map(|i| u64::from(weights[i]) * u64::from(rows[i][col])).sum();
+            wrapped[col] = wrapped[col].wrapping_add(sum);
+            highs[col] += sum >> 32;
         }
     }
 }
 
-impl LimbPanel {
-    #[inline(always)]
-    fn apply_limbs(&self, n: usize, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
-        let (terms, cols) = (job.terms.len(), job.terms[0].len() / (2 * n));
-        let size = n * terms;
-        let (sum, tile) = scratch.take(2 * n + 1 + size * COLUMNS.min(cols))?.split_at_mut(2 * n + 1);
-        let element = |col: usize| 2 * n * col..2 * n * (col + 1);
-        for start in (0..cols).step_by(COLUMNS) {
-            let span = start..cols.min(start + COLUMNS);
-            for (term, row) in job.terms.iter().enumerate() {
-                for (i, col) in span.clone().enumerate() {
-                    for (j, limb) in limbs_of(&row[element(col)]).enumerate() {
-                        tile[i * size + j * terms + term] = limb;
-                    }
-                }
+/// Adds a combination to `out`, for a modulus of 64-bit limbs.
+fn add_limbs<'a>(
+    modulus: &Modulus,
+    weights: &[u32],
+    groups: impl Iterator<Item = Group<'a>>,
+    memory: &mut [u64],
+    out: &mut [u32],
+) {
+    let n = modulus.limbs().len();
+    let cols = out.len() / (2 * n);
+    // For each place k and each column, the 192-bit sum of the products of limbs i and k − i.
+    let (number, sums) = memory.split_at_mut(2 * n + 1);
+    let sums = &mut sums.as_chunks_mut::<3>().0[..(2 * n - 1) * cols];
+    sums.fill([0; 3]);
+    for (weights, rows) in weights.as_chunks().0.chunks_exact(GROUP * n).zip(groups) {
+        let rows = rows.map(|row| row.as_chunks().0);
+        for i in 0..n {
+            let weights = array::from_fn(|term| limb(weights[term * n + i]));
+            for j in 0..n {
+                add_products(weights, rows, (j, n), &mut sums[(i + j) * cols..][..cols]);
             }
-            for (row, output) in job.outputs.iter_mut().enumerate() {
-                let weights = &self.weights[row * size..][..size];
-                for (i, col) in span.clone().enumerate() {
-                    let addend = job.addends.map_or(&**output, |addends| addends[row]);
-                    sum.iter_mut().zip(limbs_of(&addend[element(col)])).for_each(|(sum, limb)| *sum = limb);
-                    add_products(n, terms, weights, &tile[i * size..][..size], sum);
-                    self.modulus.reduce(sum);
-                    for (pair, limb) in output[element(col)].as_chunks_mut().0.iter_mut().zip(&*sum) {
-                        *pair = [*limb as u32, (limb >> 32) as u32];
-                    }
-                }
-            }
         }
-        Ok(())
+    }
+    for (col, element) in out.as_chunks_mut().0.chunks_exact_mut(n).enumerate() {
+        let mut carry = 0;
+        for (k, place) in number.iter_mut().enumerate() {
+            let [low, middle, high] = sums.get(k * cols + col).copied().unwrap_or_default();
+            let total = carry + u128::from(low) + u128::from(element.get(k).copied().map_or(0, limb));
+            *place = total as u64;
+            carry = (total >> 64) + join(middle, high);
+        }
+        modulus.reduce(number);
+        element.iter_mut().zip(&*number).for_each(|(pair, &limb)| *pair = [limb as u32, (limb >> 32) as u32]);
     }
 }
 
-/// Adds a dot product of `n`-limb numbers to the low `n` limbs of `sum`, and overwrites its other `n` + 1.
+/// Adds `weights` times limb `j` of each element of `n` limbs to the sum of its column.
 #[inline(always)]
-fn add_products(n: usize, terms: usize, weights: &[u64], column: &[u64], sum: &mut [u64]) {
-    let mut low = 0u128;
-    for (k, limb) in sum.iter_mut().enumerate() {
-        let mut high = 0u64;
-        if k < n {
-            low += u128::from(*limb);
+fn add_products(
+    weights: [u64; GROUP],
+    rows: [&[[u32; 2]]; GROUP],
+    (j, n): (usize, usize),
+    sums: &mut [[u64; 3]],
+) {
+    let rows = rows.map(|row| &row[..sums.len() * n]);
+    for (col, sum) in sums.iter_mut().enumerate() {
+        let (mut low, mut high) = (join(sum[0], sum[1]), sum[2]);
+        for (weight, row) in weights.into_iter().zip(rows) {
+            let carry;
+            (low, carry) = low.overflowing_add(u128::from(weight) * u128::from(limb(row[col * n + j])));
+            high += u64::from(carry);
         }
-        for i in (k + 1).saturating_sub(n)..n.min(k + 1) {
-            for (&c, &x) in weights[i * terms..][..terms].iter().zip(&column[(k - i) * terms..][..terms]) {
-                let carry;
-                (low, carry) = low.overflowing_add(u128::from(c) * u128::from(x));
-                high += u64::from(carry);
-            }
-        }
-        *limb = low as u64;
-        low = low >> 64 | u128::from(high) << 64;
+        *sum = [low as u64, (low >> 64) as u64, high];
     }
 }

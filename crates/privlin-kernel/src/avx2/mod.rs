@@ -40,8 +40,8 @@ use sweep::Prepared;
 
 /// The widest element, in words. It sizes the arrays on the stack.
 const MAX_WORDS: usize = 24;
-/// Shorter rows leave so many lanes idle that scalar code wins.
-const MIN_COLS: usize = 12;
+/// Shorter rows leave too many lanes idle to pay for preparing the weights.
+const MIN_COLS: usize = 24;
 
 /// Proof that the processor has AVX2 and FMA.
 #[derive(Clone, Copy)]

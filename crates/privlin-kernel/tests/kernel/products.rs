@@ -36,7 +36,7 @@ fn every_number_of_rows_fills_its_tiles_and_bands() {
 #[test]
 fn every_length_of_row_fills_its_units_and_blocks() {
     for p in moduli() {
-        for cols in [0, 1, 11, 12, 31, 32, 33, 63, 64, 65] {
+        for cols in [0, 1, 23, 24, 31, 32, 33, 63, 64, 65] {
             check(&p, (2, 19, cols), &Random, &Random);
         }
         check(&p, (8, 70, 1025), &Random, &Random);

@@ -19,18 +19,18 @@ fn check_block<F: Field>(rows: usize, free: usize, length: usize) {
 
 fn tile_edges<F: Field>() {
     (1..=13).for_each(|rows| check_block::<F>(rows, 9, 33));
-    [127, 128, 129].into_iter().for_each(|rows| check_block::<F>(rows, 3, 13));
-    [1, 2, 11, 12, 13, 31, 32, 33, 63, 64, 65, 255, 256, 257]
+    [127, 128, 129].into_iter().for_each(|rows| check_block::<F>(rows, 3, 25));
+    [1, 2, 23, 24, 25, 31, 32, 33, 63, 64, 65, 255, 256, 257]
         .into_iter()
         .for_each(|n| check_block::<F>(2, 11, n));
-    (0..=17).for_each(|free| check_block::<F>(3, free, 17));
+    (0..=17).for_each(|free| check_block::<F>(3, free, 25));
     // Enough of everything for the methods that convert their operands first.
-    check_block::<F>(25, 41, 257);
+    check_block::<F>(25, 41, 129);
 }
 
 fn long_sums<F: Field>() {
-    [255, 256, 257, 1024, 4097].into_iter().for_each(|free| check_block::<F>(1, free, 13));
-    check_block::<F>(13, 451, 33);
+    [255, 256, 257, 1024, 4097].into_iter().for_each(|free| check_block::<F>(1, free, 25));
+    check_block::<F>(25, 451, 25);
 }
 
 /// Blocks that overlap, share a matrix, have scattered pivots, no free column or no row; and recovery from them.

@@ -71,7 +71,7 @@ fn a_block_of_more_rows_than_one_product_holds_is_answered() {
     let rng = &mut StdRng::seed_from_u64(6);
     let all: Vec<usize> = (0..1027).collect();
     let blocks = vec![systematic::<F>(&all, &random(1025, 2, rng)), Block::whole(&all).unwrap()];
-    check(&random(1027, 13, rng), &Query::new(1027, blocks).unwrap());
+    check(&random(1027, 25, rng), &Query::new(1027, blocks).unwrap());
 }
 
 #[test]
