@@ -53,10 +53,9 @@ impl Kernel {
         let terms = Cuts::new(matrix.cols(), method.depth());
         let mut panels = Vec::new();
         memory::reserve(&mut panels, rows.count * terms.count)?;
-        for rows in rows.iter() {
-            for terms in terms.iter() {
-                panels.push(method.prepare(&Window { matrix, rows: rows.clone(), terms })?);
-            }
+        for panel in 0..rows.count * terms.count {
+            let (rows, terms) = (rows.piece(panel / terms.count), terms.piece(panel % terms.count));
+            panels.push(method.prepare(&Window { matrix, rows, terms })?);
         }
         Ok(Weights { modulus: self.modulus.clone(), rows, terms, panels })
     }

@@ -12,13 +12,13 @@ use crate::{Result, Rows};
 
 /// The size of a product.
 #[derive(Clone, Copy)]
+#[allow(dead_code, reason = "only vector back ends read it, and a target may have none")]
 pub(crate) struct Shape {
     /// Rows of output.
     pub(crate) rows: usize,
     /// Terms in each sum.
     pub(crate) terms: usize,
     /// Elements in each row.
-    #[allow(dead_code, reason = "only vector back ends read it, and a target may have none")]
     pub(crate) cols: usize,
 }
 

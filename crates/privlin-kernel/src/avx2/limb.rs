@@ -53,9 +53,6 @@ impl Panel {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn add(&self, step: Step<'_>) {
-        if step.first == 0 {
-            step.sums.fill([ZERO; STRIPS]);
-        }
         match self.biases.len() % HEIGHT {
             0 => self.add_group::<0>(step),
             2 => self.add_group::<2>(step),
@@ -78,7 +75,9 @@ impl Panel {
             macro_rules! add_tile {
                 ($height:ident, $weights:expr, $sums:expr) => {
                     let (weights, mut tile) = (&$weights[..$height], [[ZERO; 2]; $height]);
-                    tile.copy_from_slice(&$sums[..$height]);
+                    if first > 0 {
+                        tile.copy_from_slice(&$sums[..$height]);
+                    }
                     for_group!(term, {
                         let words = &terms[term][strip];
                         touch(words.as_ptr().wrapping_add(AHEAD));

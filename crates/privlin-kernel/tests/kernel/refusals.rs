@@ -90,6 +90,12 @@ fn more_memory_than_there_can_be_is_an_error() {
 }
 
 #[test]
+fn a_matrix_without_columns_is_prepared_at_once_however_tall() {
+    let empty = Rows::zeros(&Modulus::new(&[17]).unwrap(), usize::MAX, 0).unwrap();
+    assert_eq!((prepare(&empty).rows(), prepare(&empty).cols()), (usize::MAX, 0));
+}
+
+#[test]
 fn a_back_end_is_built_exactly_when_it_is_listed() {
     let modulus = Modulus::new(&[17]).unwrap();
     for backend in [Backend::Portable, Backend::Avx2] {
