@@ -36,10 +36,7 @@ pub enum Error {
     #[error("cannot connect to {url}: {reason}")]
     Connect { url: String, reason: String },
 
-    #[error(
-        "no secure connection to {url}: {reason}; if a private authority signed its certificate, name that with \
-         --ca-file"
-    )]
+    #[error("no secure connection to {url}: {reason}")]
     Tls { url: String, reason: String },
 
     #[error("the connection to {url} broke off after {received} bytes of the response: {reason}")]

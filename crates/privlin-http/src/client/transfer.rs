@@ -122,19 +122,24 @@ impl Client {
         let url = url.to_owned();
         match error {
             ureq::Error::Timeout(_) => Error::Timeout { url, limit: self.timeout },
-            ureq::Error::Rustls(error) => Error::Tls { url, reason: printable(error) },
-            ureq::Error::Io(error) if is_tls(&error) => Error::Tls { url, reason: printable(error) },
-            ureq::Error::Io(error) if is_break(&error) => {
-                Error::Broken { url, received, reason: printable(error) }
-            }
-            ureq::Error::Io(error) => Error::Connect { url, reason: printable(error) },
+            ureq::Error::Rustls(error) => insecure(url, &error),
+            ureq::Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+                Some(error) => insecure(url, error),
+                None if is_break(&error) => Error::Broken { url, received, reason: printable(error) },
+                None => Error::Connect { url, reason: printable(error) },
+            },
             error => Error::Connect { url, reason: printable(error) },
         }
     }
 }
 
-fn is_tls(error: &io::Error) -> bool {
-    error.get_ref().is_some_and(|inner| inner.is::<rustls::Error>())
+fn insecure(url: String, error: &rustls::Error) -> Error {
+    let advice = match error {
+        rustls::Error::InvalidCertificate(_) => "; a private authority must be named with --ca-file",
+        rustls::Error::InvalidMessage(_) => "; `privlin serve` itself speaks plain http",
+        _ => "",
+    };
+    Error::Tls { url, reason: printable(error) + advice }
 }
 
 fn is_break(error: &io::Error) -> bool {

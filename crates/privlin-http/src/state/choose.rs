@@ -63,7 +63,9 @@ impl State {
         let stands_for = located.contains(&None).then_some(typed);
 
         let store = Store::open(&self.folder)?;
-        let lookups: Vec<_> = store.tables.values().map(|known| weights.locate(&known.names)).collect();
+        let locate =
+            |names: &[String]| if names == table.names() { located.clone() } else { weights.locate(names) };
+        let lookups: Vec<_> = store.tables.values().map(|known| locate(&known.names)).collect();
         let earlier = survey(&store, &lookups, occasion);
         let stands_in =
             |earlier: &Earlier<'_>| stands_for.is_some() && earlier.record.stands_for == stands_for;

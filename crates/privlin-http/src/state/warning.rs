@@ -55,10 +55,10 @@ impl fmt::Display for Warning {
                 }
                 write!(
                     f,
-                    " ({added} names added, {removed} removed): the old sets are used where they still fit, and \
-                     the rest is downloaded whole. The server may learn that the choice holds no added name, and is \
-                     none of the sets that lost one. --fresh draws new sets, from which a server that saw the old \
-                     ones can tell the choice"
+                    " (names: {added} added, {removed} removed). The old sets are used if they still fit, and else \
+                     their messages are downloaded whole. The server may learn that the choice holds no added \
+                     name, and is none of the sets that lost one. --fresh draws new sets, from which a server \
+                     that saw the old ones can tell the choice"
                 )
             }
             Self::FreshSets { host } => write!(

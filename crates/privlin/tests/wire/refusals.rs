@@ -36,7 +36,9 @@ fn of_answer(bytes: Vec<u8>) -> Fault {
     fault(request().decode_answer(&bytes))
 }
 
-const DECODERS: [(&str, fn(Vec<u8>) -> Fault); 2] = [(QUERY, of_query), (ANSWER, of_answer)];
+type Decoder = fn(Vec<u8>) -> Fault;
+
+const DECODERS: [(&str, Decoder); 2] = [(QUERY, of_query), (ANSWER, of_answer)];
 
 #[test]
 fn other_data_and_other_versions_are_named() {
