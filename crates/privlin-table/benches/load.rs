@@ -58,32 +58,45 @@ fn generate(path: &Path, format: Format, bytes: u64) -> io::Result<()> {
     file.flush()
 }
 
-/// Loads a table, and prints the seconds and the peak bytes that it took.
+/// Loads a table, and prints its [`Cost`].
 fn child(path: &str) -> Result<()> {
     let start = Instant::now();
     let table = Table::load(Source::open(path)?, &Options::default())?;
     let elapsed = start.elapsed().as_secs_f64();
-    let field = |file: &str, after: &str| -> Option<f64> {
-        fs::read_to_string(file).ok()?.split_once(after)?.1.split_whitespace().next()?.parse().ok()
+    let field = |file: &str, after: &str, index: usize| -> Option<f64> {
+        fs::read_to_string(file).ok()?.split_once(after)?.1.split_whitespace().nth(index)?.parse().ok()
     };
-    let seconds = field("/proc/self/schedstat", "").map_or(elapsed, |nanoseconds| nanoseconds / 1e9);
-    let peak = field("/proc/self/status", "VmHWM:").map_or(f64::NAN, |kilobytes| kilobytes * 1024.0);
-    println!("{seconds} {peak} {}", table.description().field());
+    let seconds = field("/proc/self/schedstat", "", 0).map_or(elapsed, |nanoseconds| nanoseconds / 1e9);
+    let user = field("/proc/self/stat", ")", 11).map_or(f64::NAN, |ticks| ticks / 100.0);
+    let peak = field("/proc/self/status", "VmHWM:", 0).map_or(f64::NAN, |kilobytes| kilobytes * 1024.0);
+    println!("{seconds} {user} {peak} {}", table.description().field());
     Ok(())
 }
 
-/// The mean seconds of `count` loads, their peak bytes, and the table's field.
-fn measure(path: &Path, count: u32) -> Result<(f64, f64, String)> {
-    let (mut seconds, mut peak, mut field) = (0.0, f64::NAN, String::new());
+#[derive(Default)]
+struct Cost {
+    seconds: f64,
+    /// The seconds outside the kernel. In a virtual machine, fresh pages can cost far more than reused ones.
+    user: f64,
+    peak: f64,
+    field: String,
+}
+
+/// The mean cost of `count` loads.
+fn measure(path: &Path, count: u32) -> Result<Cost> {
+    let mut cost = Cost::default();
     for _ in 0..count {
         let output = Command::new(std::env::current_exe()?).arg("--load").arg(path).output()?;
         let text = String::from_utf8(output.stdout)?;
-        let [time, memory, name] = text.split_whitespace().collect::<Vec<_>>()[..] else {
+        let [seconds, user, peak, field] = text.split_whitespace().collect::<Vec<_>>()[..] else {
             return Err(String::from_utf8_lossy(&output.stderr).into());
         };
-        (seconds, peak, field) = (seconds + time.parse::<f64>()?, peak.max(memory.parse()?), name.to_owned());
+        for (mean, value) in [(&mut cost.seconds, seconds), (&mut cost.user, user), (&mut cost.peak, peak)] {
+            *mean += value.parse::<f64>()? / f64::from(count);
+        }
+        cost.field = field.to_owned();
     }
-    Ok((seconds / f64::from(count), peak, field))
+    Ok(cost)
 }
 
 /// Alternates ten loads of a tenth with one of the whole, so that a busy machine slows both alike.
@@ -97,19 +110,22 @@ fn compare(label: &str, format: Format, bytes: u64) -> Result<()> {
         large.push(measure(whole.path(), 1)?);
     }
     let [small, large] = [small, large].map(|mut runs| {
-        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         runs.swap_remove(0)
     });
-    let size = whole.as_file().metadata()?.len() as f64;
+    let megabytes = whole.as_file().metadata()?.len() as f64 / 1e6;
+    println!("{label}, {megabytes:.0} MB, {}", large.field);
     println!(
-        "{label:<18} {:<12} {:>5.0} MB {:>4.0} MB/s, peak {:.2} × the file; {:.1} × the time and {:.1} × the \
-         memory of a tenth",
-        large.2,
-        size / 1e6,
-        size / 1e6 / large.0,
-        large.1 / size,
-        large.0 / small.0,
-        large.1 / small.1
+        "  {:.0} MB/s ({:.0} outside the kernel), with a peak of {:.2} × the file",
+        megabytes / large.seconds,
+        megabytes / large.user,
+        large.peak / 1e6 / megabytes
+    );
+    println!(
+        "  against a tenth of it: {:.1} × the time ({:.1} outside the kernel), {:.1} × the memory",
+        large.seconds / small.seconds,
+        large.user / small.user,
+        large.peak / small.peak
     );
     Ok(())
 }
