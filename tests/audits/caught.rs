@@ -155,6 +155,12 @@ fn without_their_faults_the_broken_schemes_are_private() {
 }
 
 #[test]
+#[should_panic(expected = "the law Rows fails")]
+fn a_law_that_fails_fails_the_test_that_asserts_it() {
+    Auditor::<Goldilocks>::new::<Grs<_>, _>(&Partition::UnderstatesRows).check(SchemeLaw::Rows).assert();
+}
+
+#[test]
 fn a_failure_of_recovery_is_shrunk_to_the_smallest_case() {
     let mut auditor = Auditor::<Goldilocks>::new::<Grs<_>, _>(&Partition::AsksForAnotherCode);
     let report = auditor.check(SchemeLaw::Recovery).to_string();

@@ -66,8 +66,8 @@ impl<'a, F: Field> Auditor<'a, F> {
         Self { queries: Some(queries), ..self }
     }
 
-    /// Stops each audit after this long, with the verdict that its queries so far allow. It does not begin on
-    /// parameters at which a single query could take longer.
+    /// Stops each audit after this long; a statistical one that has too few queries for a verdict goes on until it has
+    /// enough, for three times as long at most. None begins where a single query could overrun the limit.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
     }

@@ -19,10 +19,10 @@ use crate::subject::{Weights, random_support};
 use crate::walk::rng;
 
 /// Audits one choice of K, D and L: exactly if it has at most 2 million outcomes, and else statistically, with up to
-/// 100,000 queries or for 20 seconds. `progress` is told the fraction done.
+/// 100,000 queries or for 20 seconds (a minute, if a verdict needs it). `progress` is told the fraction done.
 ///
-/// Where a single query could take longer than that, the verdict is inconclusive at once. An error is the scheme's
-/// refusal of the parameters or the field. [`Auditor`] has other budgets.
+/// Where a single query could take 20 seconds, the verdict is inconclusive at once. An error is the scheme's refusal
+/// of the parameters or the field. [`Auditor`] has other budgets.
 pub fn audit<F: Field, C: Weights<F, Kind>, Kind>(
     scheme: &dyn PrivacyScheme<F, C>,
     params: Params,

@@ -19,6 +19,7 @@ pub(super) fn run<F: Field>(
 ) -> Result<Finding> {
     let blank = blank_evidence(params, subject.scheme.privacy(), attackers.len() * cases);
     let mut evidence = vec![blank.clone(); attackers.len()];
+    meter.needed = (1..1000).find(|&guesses| blank[0].1.smallest_visible(guesses).is_some()).unwrap_or(0);
     let scenarios = subject.scenarios(params)?;
     let known: Vec<_> = scenarios.iter().map(|scenario| scenario.known().map(Matrix::into_echelon)).collect();
     let rng = &mut rng(seed);

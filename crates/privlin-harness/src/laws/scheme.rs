@@ -18,7 +18,7 @@ use crate::walk::rng;
 pub enum SchemeLaw {
     /// The answer to a query gives V·X_W.
     Recovery,
-    /// A query's rank is at most its rows, and those are at most the scheme's `rows()`.
+    /// A query's rows, and so its rank, are at most the scheme's `rows()`.
     Rows,
     /// `rows()` is not below the converse bound, which no private scheme beats.
     Converse,
@@ -137,10 +137,6 @@ fn keeps_to_its_rows<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u
     };
     let rows = query.rows();
     require!(rows <= most, "a query has {rows} rows, and `rows()` promises {most}");
-    if params.messages() <= 32 {
-        let rank = query.matrix().rank();
-        require!(rank <= rows, "a query of {rows} rows has rank {rank}");
-    }
     Ok(true)
 }
 
