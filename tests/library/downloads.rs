@@ -99,7 +99,7 @@ fn the_layout_by_bytes_gives_up_overlapping_sets_where_indices_outweigh_rows() {
     let params = params(1000, 999, 1);
     let rows = |params, length| Cover::layout_by_bytes::<Goldilocks>(params, length).rows();
     assert_eq!(rows(params, 1), 1000);
-    // 9 sets of 34 indices and an element each take 1296 bytes; all 55 messages, with their indices, 660.
+    // 9 sets of 34 indices and an element each take over 1296 bytes; all 55 messages, with their indices, 660.
     let params = super::params(55, 34, 1);
     assert_eq!([rows(params, 1), rows(params, 1000)], [55, Cover.rows(params).unwrap()]);
 }

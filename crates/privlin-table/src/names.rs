@@ -9,6 +9,10 @@ use crate::error::{Cause, Place, Result};
 
 /// A name without its case, its spacing and the way its accents are stored.
 pub(crate) fn folded(name: &str) -> String {
+    // The usual name needs neither step, and a client folds every name of the table.
+    if name.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return name.to_ascii_lowercase();
+    }
     name.nfkc().collect::<String>().to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 

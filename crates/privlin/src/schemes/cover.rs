@@ -22,12 +22,13 @@ impl Cover {
     ///
     /// Where messages are short, the indices of overlapping sets can cost more than the rows that they save.
     pub fn layout_by_bytes<F: Field>(params: Params, length: usize) -> Layout {
+        // In the byte format, a block is the number of its matrix and then its messages.
         const INDEX_BYTES: u128 = 4;
         let (d, l, element) =
             (params.support_size() as u128, params.dimension() as u128, F::byte_len() as u128);
         let row = element * length as u128;
         let prices = Prices {
-            set: l.saturating_mul(row).saturating_add(d * INDEX_BYTES),
+            set: l.saturating_mul(row).saturating_add((d + 1) * INDEX_BYTES),
             message: row + INDEX_BYTES,
             matrix: (l * (d - l)).saturating_mul(element),
         };
