@@ -74,9 +74,6 @@ impl Panel {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn add(&self, step: Step<'_>) {
-        if step.first == 0 {
-            step.sums.fill([ZERO; STRIPS]);
-        }
         match (self.biases.len() % HEIGHT, self.narrow.p >> 31) {
             (0, 0) => self.add_group::<0, 8>(step),
             (1, 0) => self.add_group::<1, 8>(step),
@@ -110,6 +107,9 @@ impl Panel {
             macro_rules! add_tile {
                 ($height:ident, $weights:expr, $totals:expr) => {
                     let (weights, totals) = (&$weights[..$height], &mut $totals[..$height]);
+                    if first == 0 {
+                        totals.fill([ZERO; 3]);
+                    }
                     let mut sums = [[ZERO; 2]; $height];
                     for_group!(term, {
                         let x = _mm256_sub_epi32(load(&terms[term][strip]), offset);
