@@ -58,30 +58,39 @@ impl State {
     ) -> Result<(Query<F>, Vec<Warning>)> {
         let Occasion { host, table, weights, fresh } = *occasion;
         let located = weights.locate(table.names());
-        let mut typed: Vec<String> = weights.chosen().map(str::to_owned).collect();
+        let found: Option<Vec<usize>> = located.iter().copied().collect();
+        // Each name with its column of the weights, in an order that does not depend on the file's.
+        let mut typed: Vec<(&str, usize)> = weights.chosen().zip(0..).collect();
         typed.sort_unstable();
-        let stands_for = located.contains(&None).then_some(typed);
 
         let store = Store::open(&self.folder)?;
         let locate =
             |names: &[String]| if names == table.names() { located.clone() } else { weights.locate(names) };
         let lookups: Vec<_> = store.tables.values().map(|known| locate(&known.names)).collect();
         let earlier = survey(&store, &lookups, occasion);
-        let stands_in =
-            |earlier: &Earlier<'_>| stands_for.is_some() && earlier.record.stands_for == stands_for;
+        let stands_in = |earlier: &Earlier<'_>| {
+            let stood_for = earlier.record.stands_for.iter().flatten().map(|(name, _)| name.as_str());
+            found.is_none() && stood_for.eq(typed.iter().map(|&(name, _)| name))
+        };
         let kept = earlier
             .iter()
             .filter(|earlier| !fresh && earlier.related && (earlier.has_same_support() || stands_in(earlier)))
             .max_by_key(|earlier| (earlier.is_real(), earlier.same_names, earlier.common, earlier.serial));
 
         let query = if let Some(kept) = kept {
-            let demand = Demand::new(kept.names.len(), pair(kept.located, &kept.record.support), matrix)?;
+            let mut paired: Vec<usize> = kept.located.iter().map(|at| at.unwrap_or_default()).collect();
+            for (&(_, column), &(_, message)) in typed.iter().zip(kept.record.stands_for.iter().flatten()) {
+                paired[column] = message;
+            }
+            let demand = Demand::new(kept.names.len(), paired, matrix)?;
             carry(store.sets(kept.table, kept.serial)?.query(&demand)?, kept.names, table.names())?
         } else {
-            let random = rand::seq::index::sample(rng, table.messages(), located.len()).into_vec();
-            let mut support = located.iter().copied().collect::<Option<_>>().unwrap_or(random);
+            let random = stand_in(&located, table.messages(), rng);
+            let named = typed.iter().map(|&(name, column)| (name.to_owned(), random[column]));
+            let stands_for = found.is_none().then_some(named.collect());
+            let demand = Demand::new(table.messages(), found.unwrap_or(random), matrix)?;
+            let mut support = demand.support().to_vec();
             support.sort_unstable();
-            let demand = Demand::new(table.messages(), pair(&located, &support), matrix)?;
             let sets =
                 Cover::layout_by_bytes::<F>(demand.params(), table.length()).draw_sets(&demand, rng)?;
             let record = Record { host: host.to_owned(), length: table.length(), support, stands_for };
@@ -119,17 +128,27 @@ fn survey<'a>(
     earlier
 }
 
-/// The message of the ascending `support` that each column of the weights goes on.
+/// A random message for each column of the weights.
 ///
-/// Names that were found keep the table's order among themselves, and any other keeps its place in the weights. So
-/// a real support gets its own messages, and a stand-in shows the matrix as the real one would.
-fn pair(located: &[Option<usize>], support: &[usize]) -> Vec<usize> {
-    let slots: Vec<usize> = (0..located.len()).filter(|&column| located[column].is_some()).collect();
-    let mut columns = slots.clone();
+/// Names that were found keep the table's order among themselves, as in a real query, and the others fall among them
+/// at random. In the file's order they would show, beside the corrected query, how that differs from the table's,
+/// and so point at the support.
+fn stand_in(located: &[Option<usize>], messages: usize, rng: &mut StdRng) -> Vec<usize> {
+    let mut paired = rand::seq::index::sample(rng, messages, located.len()).into_vec();
+    let mut columns: Vec<usize> = (0..located.len()).filter(|&column| located[column].is_some()).collect();
+    let mut drawn: Vec<usize> = columns.iter().map(|&column| paired[column]).collect();
     columns.sort_unstable_by_key(|&column| located[column]);
-    let mut paired = support.to_vec();
-    columns.into_iter().zip(slots).for_each(|(column, slot)| paired[column] = support[slot]);
+    drawn.sort_unstable();
+    columns.into_iter().zip(drawn).for_each(|(column, message)| paired[column] = message);
     paired
+}
+
+/// Whether two independent supports of these sizes would avoid each other less than once in twenty times.
+fn seldom_disjoint(messages: usize, one: usize, other: usize) -> bool {
+    let misses = |taken: usize| {
+        messages.saturating_sub(one + taken) as f64 / messages.saturating_sub(taken).max(1) as f64
+    };
+    (0..other).map(misses).product::<f64>() < 0.05
 }
 
 fn warnings(earlier: &[Earlier<'_>], kept: Option<&Earlier<'_>>, table: &Description) -> Vec<Warning> {
@@ -146,11 +165,18 @@ fn warnings(earlier: &[Earlier<'_>], kept: Option<&Earlier<'_>>, table: &Descrip
             .rfind(|earlier| earlier.has_same_support())
             .map(|same| Warning::FreshSets { host: host(same) }),
     };
-    let overlap = earlier
+    let others = earlier
         .iter()
-        .filter(|other| other.related && other.is_real() && other.overlap > 0 && !other.has_same_support())
-        .filter(|other| kept.is_none_or(|kept| other.serial < kept.serial))
+        .filter(|other| other.related && other.is_real() && !other.has_same_support())
+        .filter(|other| kept.is_none_or(|kept| other.serial < kept.serial));
+    let overlap = others
+        .clone()
+        .filter(|other| other.overlap > 0)
         .max_by_key(|other| other.overlap)
         .map(|other| Warning::Overlap { host: host(other), shared: other.overlap });
-    repeat.into_iter().chain(overlap).collect()
+    let disjoint = others
+        .filter(|other| other.overlap == 0 && other.located.iter().all(Option::is_some))
+        .find(|other| seldom_disjoint(other.names.len(), other.record.support.len(), other.located.len()))
+        .map(|other| Warning::Disjoint { host: host(other) });
+    repeat.into_iter().chain(overlap).chain(disjoint).collect()
 }

@@ -33,8 +33,8 @@ pub(super) struct Record {
     pub length: usize,
     /// Ascending.
     pub support: Vec<usize>,
-    /// Names that the table did not all have, sorted. The support is then a random one that stands in for them.
-    pub stands_for: Option<Vec<String>>,
+    /// Names that the table did not all have, sorted, each with its message of the random support that stands in.
+    pub stands_for: Option<Vec<(String, usize)>>,
 }
 
 impl Store {

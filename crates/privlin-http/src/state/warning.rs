@@ -14,6 +14,12 @@ pub enum Warning {
         /// How many messages are in both.
         shared: usize,
     },
+    /// The support avoids an earlier one, though both are so large that they would hardly do so by chance.
+    #[non_exhaustive]
+    Disjoint {
+        /// Where the earlier query went.
+        host: String,
+    },
     /// The support is known, and its table has changed. The kept sets are used as far as they still exist.
     #[non_exhaustive]
     Reshaped {
@@ -41,6 +47,11 @@ impl fmt::Display for Warning {
                 f,
                 "this choice overlaps an earlier one sent to {host}, in {shared} of its names: by intersecting the \
                  sets of the two queries, the server may learn the shared names, and from them both choices"
+            ),
+            Self::Disjoint { host } => write!(
+                f,
+                "this choice shares no name with an earlier one sent to {host}, which at their sizes is hardly chance: \
+                 by finding the sets of the two queries that avoid each other, the server may learn both choices"
             ),
             Self::Reshaped { before, now, added, removed } => {
                 let ((k0, n0), (k, n)) = (before, now);

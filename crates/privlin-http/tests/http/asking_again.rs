@@ -118,7 +118,7 @@ fn another_host_gets_the_same_sets_for_the_same_table_and_a_warning_for_an_unlik
 }
 
 #[test]
-fn only_a_support_that_overlaps_an_earlier_one_is_warned_of() {
+fn of_small_supports_only_one_that_overlaps_an_earlier_one_is_warned_of() {
     let (served, (_folder, state)) = (serve(0..30), state());
     let shared = |columns: &[usize]| match served.ask(&sum(columns), &state).warnings[..] {
         [] => 0,
@@ -127,6 +127,16 @@ fn only_a_support_that_overlaps_an_earlier_one_is_warned_of() {
     };
     let supports: [&[usize]; 6] = [&[1, 2, 3], &[4, 5, 6], &[3, 9, 10], &[1, 2], &[4, 5, 6, 7], &[1, 2, 3]];
     assert_eq!(supports.map(shared), [0, 0, 1, 2, 3, 0]);
+}
+
+#[test]
+fn large_supports_that_avoid_each_other_are_warned_of() {
+    // Two random tens of forty are disjoint with probability C(30, 10)/C(40, 10) = 0.035; a ten and a five, 0.22.
+    let (served, (_folder, state)) = (serve(0..40), state());
+    let warnings =
+        |columns: std::ops::Range<usize>| served.ask(&sum(&Vec::from_iter(columns)), &state).warnings;
+    assert_eq!([warnings(0..10), warnings(10..15)], [[], []]);
+    assert!(matches!(warnings(20..30)[..], [Warning::Disjoint { .. }]));
 }
 
 #[test]

@@ -2,27 +2,39 @@
 
 use std::collections::BTreeSet;
 
+use privlin::Matrix;
 use privlin_http::Error;
 
 use crate::{serve, state, sum, weights};
 
 #[test]
-fn an_unknown_name_gets_a_query_with_the_usual_matrix_and_then_its_error() {
-    for file in ["name,w\nc3,2\nc7,3\nc20,5\n", "name,w\nc20,5\nc7,3\nc3,2\n"] {
-        let real = serve(0..30).ask(&weights(file), &state().1);
-        let stand_in = serve((0..31).filter(|&i| i != 7)).ask(&weights(file), &state().1);
-        assert!(matches!(&stand_in.row, Err(Error::Table(error)) if error.to_string().contains("c7")));
-        assert_eq!(stand_in.sets.len(), real.sets.len());
-        assert!(
-            stand_in.query.blocks().iter().all(|block| block.echelon() == real.query.blocks()[0].echelon())
-        );
+fn an_unknown_name_gets_a_query_that_shows_nothing_of_the_order_of_the_file_and_then_its_error() {
+    let (served, lacking) = (serve(0..30), serve((0..31).filter(|&i| i != 7)));
+    let row = |asked: &crate::Asked| asked.query.blocks()[0].echelon().matrix();
+    // The names that are found keep the table's order, 1 before 5, and the other falls anywhere.
+    let expected: BTreeSet<_> = [[1, 3, 5], [1, 5, 3], [3, 1, 5]]
+        .map(|row| Matrix::from_rows([row]).unwrap().into_echelon().matrix())
+        .into();
+    for file in ["name,w\nc3,1\nc7,3\nc20,5\n", "name,w\nc7,3\nc20,5\nc3,1\n"] {
+        let real = served.ask(&weights(file), &state().1);
+        let mut seen = BTreeSet::new();
+        // One of the three stays away from 100 draws less than once in 10^17 runs.
+        for _ in 0..100 {
+            let stand_in = lacking.ask(&weights(file), &state().1);
+            assert!(matches!(&stand_in.row, Err(Error::Table(error)) if error.to_string().contains("c7")));
+            assert_eq!(stand_in.sets.len(), real.sets.len());
+            seen.insert(row(&stand_in));
+        }
+        assert!(seen == expected && seen.contains(&row(&real)), "{seen:?}");
     }
 }
 
 #[test]
-fn a_failing_query_repeats_its_sets_as_a_real_one_does() {
+fn a_failing_query_repeats_itself_as_a_real_one_does() {
     let (served, (_folder, state)) = (serve(0..60), state());
-    assert_eq!(served.ask(&sum(&[3, 7, 99]), &state).sets, served.ask(&sum(&[99, 3, 7]), &state).sets);
+    let files = ["name,w\nc3,1\nc7,2\nc98,3\nc99,4\n", "name,w\nc99,4\nc7,2\nc98,3\nc3,1\n"];
+    let [first, second] = files.map(|file| served.ask(&weights(file), &state).query);
+    assert_eq!(first, second);
 }
 
 #[test]
