@@ -8,9 +8,9 @@ use crate::cell::Cell;
 use crate::error::{Quoted, Role};
 
 /// Words that head a column of labels, and are seldom labels themselves.
-const HEADINGS: [&str; 16] = [
+const HEADINGS: [&str; 19] = [
     "column", "name", "names", "id", "label", "variable", "feature", "sample", "gene", "country", "region",
-    "date", "time", "year", "subject", "index",
+    "date", "time", "year", "subject", "index", "day", "month", "item",
 ];
 
 #[derive(Debug, PartialEq)]
@@ -106,11 +106,15 @@ fn is_numeric(column: usize, body: &[Record], cells: &Lenient) -> bool {
 fn is_heading(row: &Record, column: usize, body: &[Record]) -> bool {
     let cell = row.cell(column);
     let has_digit = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit);
-    HEADINGS.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
+    is_heading_word(cell)
         || (body.len() >= 4
             && !cell.is_empty()
             && !has_digit(cell)
             && body.iter().all(|row| has_digit(row.cell(column))))
+}
+
+pub(super) fn is_heading_word(cell: &[u8]) -> bool {
+    HEADINGS.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
 }
 
 fn numbers_in(row: &Record, cells: &Lenient) -> Vec<f64> {

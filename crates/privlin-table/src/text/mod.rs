@@ -74,7 +74,8 @@ impl<'a> Sheet<'a> {
     pub fn open(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
         let text = Text::open(source, options, notes)?;
         let Sample { delimiter, skip, mut rows, width, .. } = Sample::take(text, options, notes)?;
-        let top = Top { width, cells: Lenient::new(options), header: options.header, role: notes.role };
+        let top =
+            Top { width, delimiter, cells: Lenient::new(options), header: options.header, role: notes.role };
         let titles = if options.skip.is_some() { 0 } else { top.count_titles(&rows) };
         let (first, body) = rows[titles..].split_first().ok_or(Cause::NoRows)?;
         if titles > 0 {
@@ -92,6 +93,11 @@ impl<'a> Sheet<'a> {
             }
             Verdict::Data => (None, numbered(width), top.extent(&rows[titles..])),
             Verdict::Header => {
+                if short {
+                    notes.remark(
+                        "the header is one cell short, as R writes it, so its names start at column 2",
+                    );
+                }
                 let corner = short.then(String::new);
                 let names: Vec<_> =
                     corner.into_iter().chain((0..first.len()).map(|i| first.text(i))).collect();

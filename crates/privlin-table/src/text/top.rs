@@ -1,13 +1,15 @@
 //! The top of a file: titles, then a header or the first row of data.
 
-use super::header::{self, Verdict, has_row_names};
+use super::header::{self, Verdict, has_row_names, is_heading_word};
 use super::records::Record;
 use super::sample::Lenient;
 use crate::error::Role;
+use crate::options::Delimiter;
 
 pub(crate) struct Top {
     /// The usual number of cells in a row of data.
     pub width: usize,
+    pub delimiter: Delimiter,
     pub cells: Lenient,
     /// What the options say of the header.
     pub header: Option<bool>,
@@ -40,12 +42,32 @@ impl Top {
             || words(row) > words(&body[0])
             || (words(row) == 0 && words(&body[0]) > 0);
         match (unlike_data, has_row_names(body, &self.cells)) {
+            (true, true) if self.may_split_numbers(row, body) => Verdict::Unclear(
+                "it is one cell short, as R's header is, but the rows may hold numbers with an unquoted comma, which \
+                 need quotes or another separator"
+                    .into(),
+            ),
             (true, true) => Verdict::Header,
             (true, false) => {
                 Verdict::Unclear("it is one cell short, and the rows below have no row names".into())
             }
             (false, _) => Verdict::Data,
         }
+    }
+
+    /// Whether the rows under a short header could be a cell longer for a comma within a number, as in `elm,0,75`.
+    fn may_split_numbers(&self, header: &Record, body: &[Record]) -> bool {
+        let digits = |cell: &[u8]| !cell.is_empty() && cell.iter().all(u8::is_ascii_digit);
+        let splits_before = |at: usize| {
+            let whole =
+                |row: &Record| digits(row.cell(at - 1).strip_prefix(b"-").unwrap_or(row.cell(at - 1)));
+            let ends = |row: &Record| row.cell(at).split(|&byte| byte == b'.').all(digits);
+            // R writes no leading zeros, and its header does not start with a name for the labels.
+            let padded = |row: &Record| matches!(row.cell(at), [b'0', b'0'..=b'9', ..]);
+            body.iter().all(|row| whole(row) && ends(row))
+                && (self.role == Role::Weights || is_heading_word(header.cell(0)) || body.iter().any(padded))
+        };
+        self.delimiter.0 == b',' && (2..self.width).any(splits_before)
     }
 
     /// The number of rows above the table.

@@ -246,3 +246,15 @@ fn a_pipe_loads() {
     let source = Source::open(format!("/dev/fd/{}", reader.as_raw_fd())).unwrap();
     assert_eq!(messages(&Table::load(source, &options()).unwrap()), "a: 1.5 1234.25 0.125; b: -2 _ 7");
 }
+
+#[test]
+fn an_unquoted_comma_in_a_number_is_not_taken_for_the_short_header_of_r() {
+    for file in ["day,price\nMon,10,50\nTue,-10,75\n", "who,salary\nAnn,52,000.5\nBo,61,500\n"] {
+        assert_refused(load_with(file, &options()), &["line 1", "unquoted comma", "--header"]);
+    }
+    assert_refused(crate::read_weights("what,value\nelm,0,75\nteak,0,25\n"), &["unquoted comma"]);
+    assert_eq!(read("day,price\nMon,10,50\nTue,9,75\n", options().header(true)), "day: 10 9; price: 50 75");
+    let table = load("a,b\nMon,10,50\nTue,9,75\n");
+    assert_eq!(messages(&table), "a: 10 9; b: 50 75");
+    assert!(table.notes().iter().any(|note| note.contains("one cell short")));
+}
