@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
+use crate::schedule::Source;
 use crate::{Error, Modulus, Product, Result, memory, product, schedule};
 
 /// Words in a cache line.
@@ -86,23 +87,36 @@ impl Rows {
     /// [`Error::ModulusMismatch`], [`Error::Length`] or [`Error::OutOfRange`], before anything is written;
     /// [`Error::OutOfMemory`].
     pub fn combine(&self, products: &[Product<'_>], out: &mut Rows, first: usize) -> Result<()> {
+        product::expect_length("columns in the output", self.cols, out.cols)?;
+        self.combine_from(0, products, out, first)
+    }
+
+    /// As [`combine`](Self::combine), on as many columns as `out` has, from `column` on.
+    ///
+    /// # Errors
+    /// Those of [`combine`](Self::combine).
+    pub fn combine_from(
+        &self,
+        column: usize,
+        products: &[Product<'_>],
+        out: &mut Rows,
+        first: usize,
+    ) -> Result<()> {
         if self.modulus != out.modulus {
             return Err(Error::ModulusMismatch);
         }
-        product::expect_length("columns in the output", self.cols, out.cols)?;
+        product::expect_within("columns", column.saturating_add(out.cols), self.cols)?;
         let end = first.saturating_add(product::check(self, products)?);
         product::expect_within("rows of output", end, out.rows)?;
-        schedule::run(self, products, &mut out.words[out.start..][first * out.stride..end * out.stride])
+        let start = column.saturating_mul(self.modulus.words());
+        let source =
+            Source { rows: self, span: start..start.saturating_add(out.row_len()), stride: out.stride };
+        schedule::run(&source, products, &mut out.words[out.start..][first * out.stride..end * out.stride])
     }
 
     /// The words in a row.
     pub(crate) fn row_len(&self) -> usize {
         self.cols.saturating_mul(self.modulus.words())
-    }
-
-    /// The words from one row to the next, which depend on the length of a row alone.
-    pub(crate) fn stride(&self) -> usize {
-        self.stride
     }
 }
 

@@ -7,8 +7,17 @@ use crate::memory::{self, Scratch};
 use crate::panel::Job;
 use crate::{Product, Result, Rows};
 
-/// Overwrites `out`, whole rows with the stride of `source`, with `products` of `source`.
-pub(crate) fn run(source: &Rows, products: &[Product<'_>], out: &mut [u32]) -> Result<()> {
+/// The columns of some rows that products read.
+pub(crate) struct Source<'a> {
+    pub(crate) rows: &'a Rows,
+    /// In words.
+    pub(crate) span: Range<usize>,
+    /// How far apart the rows of the output start.
+    pub(crate) stride: usize,
+}
+
+/// Overwrites `out`, whole rows with the stride that `source` gives, with `products` of `source`.
+pub(crate) fn run(source: &Source<'_>, products: &[Product<'_>], out: &mut [u32]) -> Result<()> {
     if out.is_empty() {
         return Ok(());
     }
@@ -19,9 +28,9 @@ pub(crate) fn run(source: &Rows, products: &[Product<'_>], out: &mut [u32]) -> R
     run_here(source, products, out)
 }
 
-fn run_here(source: &Rows, products: &[Product<'_>], out: &mut [u32]) -> Result<()> {
-    let mut worker = Worker::new(source, 0..source.row_len());
-    let mut rows = out.chunks_exact_mut(source.stride()).map(|row| &mut row[..source.row_len()]);
+fn run_here(source: &Source<'_>, products: &[Product<'_>], out: &mut [u32]) -> Result<()> {
+    let mut worker = Worker::new(source.rows, source.span.clone());
+    let mut rows = out.chunks_exact_mut(source.stride).map(|row| &mut row[..source.span.len()]);
     let mut outputs = Vec::new();
     for product in products {
         for (band, span) in product.weights.bands().iter().enumerate() {
@@ -72,7 +81,7 @@ impl<'a> Worker<'a> {
 mod threads {
     use rayon::prelude::*;
 
-    use super::{Product, Result, Rows, Vec, Worker, memory, run_here};
+    use super::{Product, Result, Source, Vec, Worker, memory, run_here};
 
     /// The least work that is worth another thread, in products of two words: about 50 µs.
     const LEAST_WORK: usize = 1 << 20;
@@ -81,15 +90,15 @@ mod threads {
     /// Rows are cut at multiples of this many elements, so that only their ends fill a vector in part.
     const COLUMN_STEP: usize = 64;
 
-    fn work(source: &Rows, products: &[Product<'_>]) -> usize {
+    fn work(source: &Source<'_>, products: &[Product<'_>]) -> usize {
         let weights =
             products.iter().map(|product| product.weights.rows().saturating_mul(product.terms.len() + 1));
-        let each = source.row_len().saturating_mul(source.modulus().words());
+        let each = source.span.len().saturating_mul(source.rows.modulus().words());
         weights.fold(0, usize::saturating_add).saturating_mul(each)
     }
 
     /// The work of one task, unless one thread had better do it all. Small jobs do not even start the pool.
-    pub(super) fn grain(source: &Rows, products: &[Product<'_>]) -> Option<usize> {
+    pub(super) fn grain(source: &Source<'_>, products: &[Product<'_>]) -> Option<usize> {
         let work = work(source, products);
         (work > LEAST_WORK && rayon::current_num_threads() > 1)
             .then(|| LEAST_WORK.max(work / (TASKS_PER_THREAD * rayon::current_num_threads())))
@@ -97,7 +106,7 @@ mod threads {
 
     /// Halves the list until a part is one task, or one product.
     pub(super) fn share(
-        source: &Rows,
+        source: &Source<'_>,
         products: &[Product<'_>],
         out: &mut [u32],
         grain: usize,
@@ -111,17 +120,19 @@ mod threads {
         }
         let (left, right) = products.split_at(products.len() / 2);
         let rows: usize = left.iter().map(|product| product.weights.rows()).sum();
-        let (above, below) = out.split_at_mut(rows * source.stride());
+        let (above, below) = out.split_at_mut(rows * source.stride);
         let (left, right) =
             rayon::join(|| share(source, left, above, grain), || share(source, right, below, grain));
         left.and(right)
     }
 
     /// Cuts one product by bands and, where those are too few, by columns.
-    fn share_one(source: &Rows, product: &Product<'_>, out: &mut [u32], tasks: usize) -> Result<()> {
-        let (len, stride, bands) = (source.row_len(), source.stride(), product.weights.bands());
-        let cols = source.cols().div_ceil(tasks.div_ceil(bands.count)).next_multiple_of(COLUMN_STEP);
-        let width = cols * source.modulus().words();
+    fn share_one(source: &Source<'_>, product: &Product<'_>, out: &mut [u32], tasks: usize) -> Result<()> {
+        let (len, stride, bands) = (source.span.len(), source.stride, product.weights.bands());
+        let cols = (len / source.rows.modulus().words())
+            .div_ceil(tasks.div_ceil(bands.count))
+            .next_multiple_of(COLUMN_STEP);
+        let width = cols * source.rows.modulus().words();
         let count = len.div_ceil(width);
         out.par_chunks_mut(bands.step * stride).enumerate().try_for_each(|(band, out)| {
             let mut pieces = Vec::new();
@@ -134,8 +145,9 @@ mod threads {
                     .for_each(|(outputs, part)| outputs.push(part));
             }
             pieces.par_iter_mut().enumerate().try_for_each(|(piece, outputs)| {
-                let span = piece * width..len.min((piece + 1) * width);
-                Worker::new(source, span).run(product, band, outputs)
+                let start = source.span.start + piece * width;
+                Worker::new(source.rows, start..source.span.end.min(start + width))
+                    .run(product, band, outputs)
             })
         })
     }

@@ -21,6 +21,7 @@ const BATCH: usize = 1 << 17;
 const PRODUCT_ROWS: usize = 1 << 10;
 
 /// The rows of a query that are still to be computed.
+#[derive(Clone, Copy)]
 pub(super) struct Pending<'a, F> {
     blocks: &'a [Block<F>],
     /// The rows of the first block that are done.
@@ -43,19 +44,28 @@ impl<'a, F: Field> Pending<'a, F> {
         Self { blocks, done: 0 }
     }
 
-    /// Overwrites `out` with the next rows, of which there must be enough.
-    pub(super) fn compute(&mut self, kernel: &Kernel, messages: &Words<F>, out: &mut Words<F>) -> Result<()> {
+    /// Overwrites `out` with the next rows, of which there must be enough, from `column` on.
+    pub(super) fn compute(
+        &mut self,
+        kernel: &Kernel,
+        messages: &Words<F>,
+        column: usize,
+        out: &mut Words<F>,
+    ) -> Result<()> {
         let mut filled = 0;
         while filled < out.rows() && !self.blocks.is_empty() {
             let Batch { bands, products, indices, rows } = self.take(out.rows() - filled);
-            let weights = prepare_all(kernel, &bands, messages.cols())?;
+            let weights = prepare_all(kernel, &bands, out.cols())?;
             let products: Vec<Product<'_>> = products
                 .into_iter()
                 .map(|(band, terms, addends)| {
                     Product::new(&weights[band], &indices[terms]).plus(&indices[addends])
                 })
                 .collect();
-            messages.planes.combine(&products, &mut out.planes, filled * degree::<F>()).map_err(lift)?;
+            messages
+                .planes
+                .combine_from(column, &products, &mut out.planes, filled * degree::<F>())
+                .map_err(lift)?;
             filled += rows;
         }
         Ok(())

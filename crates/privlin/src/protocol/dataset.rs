@@ -9,7 +9,7 @@ use crate::error::{Error, Result, check_index, check_nonzero, check_shape};
 use crate::field::Field;
 use crate::matrix::Matrix;
 
-/// The size in bytes of a piece of a streamed answer, unless its rows are very long.
+/// The size in bytes of a piece of a streamed answer, unless many messages are very long.
 const PIECE_BYTES: usize = 4 << 20;
 
 /// The server's K messages, each a row of N field elements.
@@ -80,7 +80,7 @@ impl<F: Field> Dataset<F> {
     pub fn answer(&self, query: &Query<F>) -> Result<Answer<F>> {
         let mut pending = self.pending(query)?;
         let mut answer = Answer::zeros(query.rows(), self.length())?;
-        pending.compute(&self.kernel, &self.messages, &mut answer.rows)?;
+        pending.compute(&self.kernel, &self.messages, 0, &mut answer.rows)?;
         Ok(answer)
     }
 
@@ -90,11 +90,12 @@ impl<F: Field> Dataset<F> {
         let mut pending = self.pending(query)?;
         check_shape("the number of rows of the answer", query.rows(), answer.rows())?;
         check_shape("the length of the rows of the answer", self.length(), answer.cols())?;
-        pending.compute(&self.kernel, &self.messages, &mut answer.rows)
+        pending.compute(&self.kernel, &self.messages, 0, &mut answer.rows)
     }
 
-    /// Hands the answer to `sink` in consecutive pieces of whole rows, in memory that does not grow with the
-    /// answer: a piece holds at most 4 MiB of entries, or at most 8 rows. The first error of `sink` ends the work.
+    /// Hands the answer to `sink` in pieces, in memory that does not grow with the answer. A piece is some whole
+    /// rows or a part of one, so the pieces' entries are the answer's, in order. It holds at most 4 MiB, or else at
+    /// most 8 rows and a 64th of the dataset. The first error of `sink` ends the work.
     pub fn stream_answer<E: From<Error>>(
         &self,
         query: &Query<F>,
@@ -102,14 +103,20 @@ impl<F: Field> Dataset<F> {
     ) -> core::result::Result<(), E> {
         let mut pending = self.pending(query)?;
         // Each piece reads its blocks' messages anew, so long rows go several at a time where the dataset dwarfs them.
-        let most = (PIECE_BYTES / F::byte_len() / self.length()).max((self.messages() / 64).clamp(1, 8));
-        let mut left = query.rows();
-        while left > 0 {
-            let mut piece = Answer::zeros(most.min(left), self.length())?;
-            while left >= piece.rows() {
-                pending.compute(&self.kernel, &self.messages, &mut piece.rows)?;
+        let (entries, length, total) = ((PIECE_BYTES / F::byte_len()).max(1), self.length(), query.rows());
+        let rows = (entries / length).max((self.messages() / 64).clamp(1, 8));
+        let cols = if rows == 1 { entries } else { length };
+        let mut piece = Answer::zeros(0, length)?;
+        for row in (0..total).step_by(rows) {
+            let at_row = pending;
+            for column in (0..length).step_by(cols) {
+                let shape = (rows.min(total - row), cols.min(length - column));
+                if shape != (piece.rows(), piece.cols()) {
+                    piece = Answer::zeros(shape.0, shape.1)?;
+                }
+                pending = at_row;
+                pending.compute(&self.kernel, &self.messages, column, &mut piece.rows)?;
                 sink(&piece)?;
-                left -= piece.rows();
             }
         }
         Ok(())

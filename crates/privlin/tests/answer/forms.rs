@@ -1,7 +1,7 @@
 //! The whole answer, the caller's buffer and the stream agree, and refuse what does not fit.
 
 use privlin::rand::{SeedableRng, rngs::StdRng};
-use privlin::{Answer, Block, Dataset, Error, Matrix, Query};
+use privlin::{Answer, Block, Dataset, Error, Field, Matrix, Query};
 
 use crate::fields::Mersenne31 as F;
 use crate::oracle::{check, expected, random, systematic};
@@ -43,6 +43,22 @@ fn a_stream_cuts_even_one_block_into_bounded_pieces_that_make_the_answer() {
     Dataset::new(data.clone()).unwrap().stream_answer(&query, sink).unwrap();
     assert_eq!(pieces, [10, 10, 3]);
     assert!(Answer::<F>::from_entries(23, 100_000, &bytes).unwrap().matrix() == expected(&data, &query));
+}
+
+#[test]
+fn a_stream_cuts_a_row_that_is_longer_than_a_piece() {
+    let (rng, piece) = (&mut StdRng::seed_from_u64(7), (4 << 20) / F::byte_len());
+    let blocks = vec![systematic(&[0, 1, 2, 3, 4], &random(1, 4, rng)), Block::whole(&[4]).unwrap()];
+    let (data, query) = (random::<F>(5, 2 * piece + 33, rng), Query::new(5, blocks).unwrap());
+    let (mut bytes, mut pieces) = (Vec::new(), Vec::new());
+    let sink = |piece: &Answer<F>| {
+        piece.write_entries(&mut bytes);
+        pieces.push((piece.rows(), piece.cols()));
+        Ok::<(), Error>(())
+    };
+    Dataset::new(data.clone()).unwrap().stream_answer(&query, sink).unwrap();
+    assert_eq!(pieces, [(1, piece), (1, piece), (1, 33)].repeat(2));
+    assert!(Answer::<F>::from_entries(2, data.cols(), &bytes).unwrap().matrix() == expected(&data, &query));
 }
 
 #[test]
