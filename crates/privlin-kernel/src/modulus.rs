@@ -45,7 +45,9 @@ impl Modulus {
             let any = row.iter().fold(false, |any, word| any | unreduced(word));
             return any.then(|| row.iter().position(unreduced))?;
         }
-        row.chunks_exact(self.words).position(|element| limbs_of(element).rev().ge(p.iter().rev().copied()))
+        // From the lowest limb up, without a branch: negative numbers share their top limb with some moduli.
+        let below = |below, (limb, &p): (u64, &u64)| (limb < p) | ((limb == p) & below);
+        row.chunks_exact(self.words).position(|element| !limbs_of(element).zip(p).fold(false, below))
     }
 
     /// Replaces `x`, which has at least as many limbs as the modulus, by its remainder: long division.

@@ -4,6 +4,7 @@
 //! matrix of multiplication by it. So the kernel only ever sees a prime field.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::ops::Range;
 
@@ -93,11 +94,10 @@ impl<F: Field> Words<F> {
             if p <= size.into() {
                 size %= p.as_ref()[0];
             }
-            let mut number = size.into();
-            if entry < 0 && size != 0 {
-                number = p;
-                number.sub_with_borrow(&size.into());
-            }
+            let mut negated = p;
+            negated.sub_with_borrow(&size.into());
+            // Signs are as good as random in a table, so a branch on them would cost more than the rest.
+            let number = select_unpredictable((entry < 0) & (size != 0), negated, size.into());
             split(number.as_ref(), words);
         })
     }
@@ -187,6 +187,7 @@ fn encode<F: Field>(element: F, coordinate: usize, words: &mut [u32]) {
     );
 }
 
+#[inline]
 fn split(limbs: &[u64], words: &mut [u32]) {
     words.iter_mut().enumerate().for_each(|(i, word)| *word = (limbs[i / 2] >> (32 * (i % 2))) as u32);
 }
