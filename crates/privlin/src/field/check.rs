@@ -8,7 +8,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use ark_ff::{BigInteger, PrimeField};
 use num_bigint::BigUint;
 
-use super::{from_coordinates, from_number, small_modulus};
+use super::{basis_element, from_coordinates, from_number, small_modulus};
 
 /// Why a type that implements arkworks' field traits is not a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -109,8 +109,7 @@ fn is_prime<P: PrimeField>() -> bool {
 fn is_irreducible<F: ark_ff::Field>() -> bool {
     let degree = F::extension_degree() as usize;
     (0..degree).rev().any(|one_at| {
-        let mut at = 0..;
-        let element: F = from_coordinates(|| F::BasePrimeField::from(at.next() == Some(one_at)));
+        let element: F = basis_element(one_at);
         let step = |x: &F| Some(x.pow(F::BasePrimeField::MODULUS));
         core::iter::successors(step(&element), step).take(degree).position(|x| x == element)
             == Some(degree - 1)

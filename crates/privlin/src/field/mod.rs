@@ -7,7 +7,7 @@ mod check;
 
 use alloc::vec::Vec;
 
-use ark_ff::PrimeField;
+use ark_ff::{AdditiveGroup, Field as _, PrimeField};
 use num_bigint::BigUint;
 
 pub use self::check::FieldFault;
@@ -101,6 +101,14 @@ pub(crate) fn index_of<F: Field>(element: F) -> u64 {
     let p = F::BasePrimeField::MODULUS.as_ref()[0];
     let digits = element.to_base_prime_field_elements().map(|digit| digit.into_bigint().as_ref()[0]);
     digits.zip(0..).map(|(digit, place)| digit * p.pow(place)).sum()
+}
+
+/// The element whose only nonzero coordinate is a 1 at `place`.
+pub(crate) fn basis_element<F: ark_ff::Field>(place: usize) -> F {
+    let mut at = 0..;
+    from_coordinates(
+        || if at.next() == Some(place) { F::BasePrimeField::ONE } else { F::BasePrimeField::ZERO },
+    )
 }
 
 /// Replaces each nonzero element by its inverse, for the price of one inversion.

@@ -8,11 +8,11 @@ use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use ark_ff::{AdditiveGroup, BigInteger, Field as _, PrimeField};
+use ark_ff::{BigInteger, PrimeField};
 use privlin_kernel::{Error as KernelError, Kernel, Modulus, Rows, Weights};
 
 use crate::error::{Error, Result, check_index};
-use crate::field::Field;
+use crate::field::{Field, basis_element};
 use crate::matrix::Matrix;
 
 /// A matrix over `F`, in 4 bytes a coordinate for a prime of up to 32 bits, and else 8 for each 64 bits.
@@ -166,12 +166,7 @@ pub(super) fn prepare<F: Field>(
 
 /// `weight` times the element whose only nonzero coordinate is a 1 at `place`.
 fn times_basis<F: Field>(weight: F, place: usize) -> F {
-    if degree::<F>() == 1 {
-        return weight;
-    }
-    let unit =
-        (0..degree::<F>()).map(|i| if i == place { F::BasePrimeField::ONE } else { F::BasePrimeField::ZERO });
-    weight * F::from_base_prime_field_elems(unit).expect("an element has as many coordinates as the degree")
+    if degree::<F>() == 1 { weight } else { weight * basis_element::<F>(place) }
 }
 
 /// The words in a coordinate.

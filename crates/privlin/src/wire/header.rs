@@ -1,12 +1,11 @@
 //! The start of both queries and answers: what they are, and for which field and table.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use super::reader::Reader;
 use super::{Fault, VERSION, checksum};
-use crate::ark_ff::{AdditiveGroup, Field as _};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Field, basis_element};
 
 /// What client and server must agree on about a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,12 +79,7 @@ impl Kind {
 /// extensions of one order by different polynomials differ.
 fn fingerprint<F: Field>() -> u64 {
     let degree = F::extension_degree() as usize;
-    let unit = |at: usize| {
-        let mut coordinates = vec![F::BasePrimeField::ZERO; degree];
-        coordinates[at] = F::BasePrimeField::ONE;
-        F::from_base_prime_field_elems(coordinates)
-    };
-    let basis: Vec<F> = (0..degree).filter_map(unit).collect();
+    let basis: Vec<F> = (0..degree).map(basis_element).collect();
     let mut bytes = Vec::from((degree as u32).to_le_bytes());
     (-F::ONE).write_bytes(&mut bytes);
     for left in &basis {
