@@ -22,10 +22,9 @@ pub struct OutputArgs {
 
 impl OutputArgs {
     /// Call it before the work, with the files that the command reads.
-    pub fn check(&self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-        let inputs: Vec<_> = inputs.into_iter().collect();
+    pub fn check<'a>(&self, inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
         let outputs = self.out.iter().chain(&self.show_query).map(PathBuf::as_path);
-        files::check_outputs(outputs, &inputs.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+        files::check_outputs(outputs, &inputs.collect::<Vec<_>>())
     }
 
     pub fn write_query<F: Field>(&self, query: &Query<F>) -> Result<()> {
