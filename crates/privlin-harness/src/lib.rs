@@ -30,6 +30,7 @@ mod audit;
 mod evidence;
 mod laws;
 mod macros;
+pub mod servers;
 mod subject;
 mod subsets;
 mod walk;

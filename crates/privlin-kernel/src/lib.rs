@@ -45,6 +45,7 @@ extern crate std;
 mod avx2;
 mod backend;
 mod error;
+pub mod integers;
 mod kernel;
 mod memory;
 mod modulus;

@@ -45,6 +45,7 @@ mod layout;
 mod matrix;
 mod protocol;
 pub mod schemes;
+pub mod servers;
 pub mod wire;
 
 pub use ark_ff;

@@ -27,12 +27,16 @@ impl Cover {
         let (d, l, element) =
             (params.support_size() as u128, params.dimension() as u128, F::byte_len() as u128);
         let row = element * length as u128;
-        let prices = Prices {
-            set: l.saturating_mul(row).saturating_add((d + 1) * INDEX_BYTES),
-            message: row + INDEX_BYTES,
-            matrix: (l * (d - l)).saturating_mul(element),
-        };
-        Layout::plan_cover(params, prices)
+        let set = l.saturating_mul(row).saturating_add((d + 1) * INDEX_BYTES);
+        Self::layout_by_prices(params, set, row + INDEX_BYTES, (l * (d - l)).saturating_mul(element))
+    }
+
+    /// The cheapest layout found, where a `set` of D messages with V on it has one price, a `message` that is
+    /// downloaded whole another, and the `matrix` V is paid for once if there is any set.
+    ///
+    /// The layout shows the prices, so they must not depend on which messages are chosen.
+    pub fn layout_by_prices(params: Params, set: u128, message: u128, matrix: u128) -> Layout {
+        Layout::plan_cover(params, Prices { set, message, matrix })
     }
 }
 

@@ -1,81 +1,11 @@
-//! The options that name a table and its weights, and say how to read them.
+//! The options that say what to compute, and how to read a weights file.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use privlin_table::{DecimalMark, Delimiter, Encoding, Messages, Options, Source, Table, Weights};
+use privlin_table::{DecimalMark, Delimiter, Encoding, Options, Source, Weights};
 
-use crate::progress;
-
-#[derive(clap::Args)]
-pub struct TableArgs {
-    /// A CSV file or other delimited text, or a .npy array; it may be gzipped
-    #[arg(value_name = "TABLE", help_heading = None)]
-    table: PathBuf,
-
-    #[command(flatten)]
-    format: TableFormat,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Reading the table (what is not given is guessed)")]
-struct TableFormat {
-    /// The first row names the columns
-    #[arg(long, conflicts_with = "no_header")]
-    header: bool,
-    /// The first row is data, and the columns are named 1, 2, …
-    #[arg(long)]
-    no_header: bool,
-    /// What separates cells: comma, semicolon, tab, space, pipe or one character
-    #[arg(long)]
-    delimiter: Option<Delimiter>,
-    /// The number of lines above the table
-    #[arg(long, value_name = "LINES")]
-    skip: Option<u64>,
-    /// The decimal mark: point or comma
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<DecimalMark>,
-    /// The encoding of a file without a byte-order mark, such as windows-1251
-    #[arg(long)]
-    encoding: Option<Encoding>,
-    /// A column that is text, whatever it holds; may be repeated
-    #[arg(long, value_name = "COLUMN")]
-    text: Vec<String>,
-    /// One more word or number that marks a missing cell; may be repeated
-    #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
-    missing: Vec<String>,
-    /// What is chosen privately: columns, or rows (the people of a cohort)
-    #[arg(long, value_name = "WHICH", default_value_t)]
-    messages: Messages,
-    /// The column that names the rows, with --messages rows
-    #[arg(long, value_name = "COLUMN")]
-    names: Option<String>,
-    /// Name the rows 1, 2, …, with --messages rows
-    #[arg(long)]
-    number_rows: bool,
-}
-
-impl TableArgs {
-    pub fn path(&self) -> &Path {
-        &self.table
-    }
-
-    pub fn load(&self) -> Result<Table> {
-        let format = &self.format;
-        let options = Options::default()
-            .header(either(format.header, format.no_header))
-            .delimiter(format.delimiter)
-            .skip(format.skip)
-            .decimal(format.decimal)
-            .encoding(format.encoding)
-            .text(&format.text)
-            .missing(&format.missing)
-            .messages(format.messages)
-            .names(format.names.clone())
-            .number_rows(format.number_rows);
-        Ok(Table::load_with_progress(Source::open(&self.table)?, &options, progress::bar("loading"))?)
-    }
-}
+use super::either;
 
 #[derive(clap::Args)]
 pub struct WeightArgs {
@@ -152,11 +82,6 @@ impl WeightArgs {
             Choice { mean, .. } => Weights::mean(names(mean.as_deref().unwrap_or_default())?),
         })
     }
-}
-
-/// The value of a flag and its negation, if one is given.
-fn either(yes: bool, no: bool) -> Option<bool> {
-    (yes || no).then_some(yes)
 }
 
 /// The cells of a list that is written as CSV.

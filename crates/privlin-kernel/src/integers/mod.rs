@@ -1,0 +1,1 @@
+//! Exact sums of narrow integers.
