@@ -2,6 +2,7 @@
 
 mod encoding;
 mod header;
+mod load;
 mod records;
 mod sample;
 mod survey;
@@ -11,6 +12,7 @@ use std::fmt::Display;
 
 use encoding::Text;
 use header::Verdict;
+pub(crate) use load::load_text;
 pub(crate) use records::Record;
 use records::Records;
 use sample::{Lenient, Sample};
