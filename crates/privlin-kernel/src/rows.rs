@@ -114,6 +114,14 @@ impl Rows {
         schedule::run(&source, products, &mut out.words[out.start..][first * out.stride..end * out.stride])
     }
 
+    /// The words of each row that has any. The caller must leave every element below the modulus.
+    #[allow(dead_code)]
+    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [u32]> {
+        let len = self.row_len();
+        let words = &mut self.words[self.start..][..self.rows * self.stride];
+        words.chunks_exact_mut(self.stride.max(1)).map(move |row| &mut row[..len])
+    }
+
     /// The words in a row.
     pub(crate) fn row_len(&self) -> usize {
         self.cols.saturating_mul(self.modulus.words())
