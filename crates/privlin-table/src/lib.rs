@@ -46,6 +46,7 @@ pub use decimal::Decimal;
 pub use description::{Description, TextColumn};
 pub use error::{Cause, Error, Place, Result};
 pub use fill::Data;
+pub use names::name_key;
 pub use options::{DecimalMark, Delimiter, Encoding, Messages, Options};
 pub use plan::Plan;
 pub use results::{Output, Results};

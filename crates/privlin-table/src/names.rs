@@ -16,6 +16,12 @@ pub(crate) fn folded(name: &str) -> String {
     name.nfkc().collect::<String>().to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// What is left of a name without its case, its spacing, the way its accents are stored and the way a number is
+/// spelt. Two names that can match have the same key.
+pub fn name_key(name: &str) -> String {
+    folded(name)
+}
+
 /// The names 1, 2, … `count`.
 pub(crate) fn numbered(count: usize) -> Vec<String> {
     (1..=count).map(|number| number.to_string()).collect()

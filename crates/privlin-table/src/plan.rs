@@ -138,7 +138,26 @@ impl<'a> Plan<'a> {
             }
             self.decode(combination, &sums)
         };
-        Ok(Results::new(self.table, self.outputs.iter().enumerate().map(output).collect::<Result<_>>()?))
+        Results::new(self.table, self.outputs.iter().enumerate().map(output).collect::<Result<_>>()?)
+    }
+
+    /// Decodes what was recovered for [`demand`](Self::demand) on each plane of the table.
+    pub fn results_of_planes<F: TableField>(&self, planes: &[Matrix<F>]) -> Result<Results<'a>> {
+        self.results(&planes[0])
+    }
+
+    /// Decodes what was recovered for [`Weights::all_outputs`](crate::Weights::all_outputs) on each plane.
+    pub fn results_of_all_outputs<F: TableField>(&self, planes: &[Matrix<F>]) -> Result<Results<'a>> {
+        let outputs =
+            self.outputs.iter().enumerate().map(|(i, output)| self.decode(output, planes[0].row(i)));
+        Results::new(self.table, outputs.collect::<Result<_>>()?)
+    }
+
+    pub(crate) fn all_outputs<F: TableField>(&self) -> Result<Matrix<F>> {
+        self.check_field::<F>()?;
+        Ok(Matrix::from_fn(self.outputs.len(), self.support.len(), |i, j| {
+            F::from(self.outputs[i].weights[j])
+        }))
     }
 
     fn combines_locally(&self) -> bool {

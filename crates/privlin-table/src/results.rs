@@ -7,7 +7,7 @@ use npyz::WriterBuilder;
 
 use crate::decimal::Decimal;
 use crate::description::Description;
-use crate::error::Quoted;
+use crate::error::{Cause, Quoted, Result};
 use crate::number::plain;
 
 /// One weighted sum, with a value for each position of a message.
@@ -50,8 +50,25 @@ pub struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    pub(crate) fn new(table: &'a Description, outputs: Vec<Output>) -> Self {
-        Self { table, outputs }
+    /// Puts `outputs` beside the labels of `table`, whose length they must have.
+    pub fn new(table: &'a Description, outputs: Vec<Output>) -> Result<Self> {
+        let (count, length) = (outputs.len(), table.length());
+        match outputs.iter().map(|output| output.values.len()).find(|&found| found != length) {
+            Some(found) => {
+                Err(Cause::ResultShape { expected: (count, length), found: (count, found) }.into())
+            }
+            None => Ok(Self { table, outputs }),
+        }
+    }
+
+    /// The outputs alone, which borrow nothing.
+    pub fn into_outputs(self) -> Vec<Output> {
+        self.outputs
+    }
+
+    /// Like [`write_csv`](Self::write_csv), with the labels' control characters escaped.
+    pub fn write_csv_to_terminal(&self, writer: impl Write) -> io::Result<()> {
+        self.write_csv(writer)
     }
 
     /// The outputs, in the order of the weights' columns.

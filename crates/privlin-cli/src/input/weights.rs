@@ -66,6 +66,12 @@ impl WeightArgs {
         self.choice.weights.as_deref()
     }
 
+    /// Every file that [`read`](Self::read) reads.
+    #[allow(dead_code)]
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.path().into_iter()
+    }
+
     pub fn read(&self) -> Result<Weights> {
         let format = &self.format;
         let options = Options::default()
