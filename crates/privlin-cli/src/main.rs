@@ -19,6 +19,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
+use privlin_table::{Style, Worded};
 
 /// Weighted sums of a table's columns, without showing the server whether any one column was used.
 #[derive(Parser)]
@@ -56,9 +57,17 @@ fn main() -> ExitCode {
         if error.is::<files::StdoutClosed>() {
             return ExitCode::SUCCESS;
         }
-        note(format_args!("error: {error:#}"));
+        note(format_args!("error: {}", error.chain().map(with_flags).collect::<Vec<_>>().join(": ")));
         ExitCode::FAILURE
     })
+}
+
+/// An error in the words of the command.
+fn with_flags(error: &(dyn std::error::Error + 'static)) -> String {
+    match (error.downcast_ref::<privlin_table::Error>(), error.downcast_ref::<privlin_http::Error>()) {
+        (Some(error), _) | (_, Some(privlin_http::Error::Table(error))) => error.worded(Style::Flags),
+        _ => error.to_string(),
+    }
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic when nobody is listening.

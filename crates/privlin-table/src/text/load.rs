@@ -4,11 +4,12 @@ use super::{Notes, Sheet, Survey, listed};
 use crate::cell::Cell;
 use crate::decimal::Span;
 use crate::description::{Description, TextColumn};
-use crate::error::{Cause, Place, Quoted, Result};
+use crate::error::{Cause, Error, Place, Quoted, Result};
 use crate::fill::{Data, Filler};
 use crate::names::{first_repeat, numbered};
 use crate::options::{Messages, Options};
 use crate::source::{Progress, Source};
+use crate::wording::{Message, Setting};
 
 pub(crate) fn load_text(
     source: &Source,
@@ -82,13 +83,15 @@ pub(crate) fn load_text(
 }
 
 fn check_flags(options: &Options) -> Result<()> {
-    let (flag, reason) = match (options.messages, options.names.is_some(), options.number_rows) {
-        (Messages::Columns, true, _) => ("names", "it names the rows, and needs --messages rows"),
-        (Messages::Columns, _, true) => ("number-rows", "it names the rows, and needs --messages rows"),
-        (Messages::Rows, true, true) => ("names", "--number-rows names the rows too"),
+    let needs_rows = Message::new(", and needs ").setting(Setting::new("messages").word("rows"));
+    let numbered = Message::new(", and so does ").setting(Setting::new("number-rows").switch(true));
+    let (flag, advice) = match (options.messages, options.names.is_some(), options.number_rows) {
+        (Messages::Columns, true, _) => ("names", needs_rows),
+        (Messages::Columns, _, true) => ("number-rows", needs_rows),
+        (Messages::Rows, true, true) => ("names", numbered),
         _ => return Ok(()),
     };
-    Err(Cause::Inapplicable { flag, reason }.into())
+    Err(Error::from(Cause::Inapplicable { flag, reason: "it names the rows" }).advise(advice))
 }
 
 /// Positions in the file. A column with neither a name nor a cell is in neither list.

@@ -8,8 +8,6 @@ mod sample;
 mod survey;
 mod top;
 
-use std::fmt::Display;
-
 use encoding::Text;
 use header::Verdict;
 pub(crate) use load::load_text;
@@ -19,42 +17,12 @@ use sample::{Lenient, Sample};
 pub(crate) use survey::Survey;
 use top::Top;
 
-use crate::error::{Cause, Quoted, Result, Role};
+use crate::error::{Cause, Quoted, Result};
 use crate::names::{Index, numbered};
+pub(crate) use crate::notes::{Notes, listed};
 use crate::options::{Delimiter, Options};
 use crate::source::Source;
-
-/// What was guessed or left out, for the summary.
-pub(crate) struct Notes {
-    role: Role,
-    pub lines: Vec<String>,
-}
-
-impl Notes {
-    pub fn new(role: Role) -> Self {
-        Self { role, lines: Vec::new() }
-    }
-
-    /// A guess that `flag` overrides.
-    pub fn guess(&mut self, note: impl Display, flag: &str) {
-        self.lines.push(format!("{note} ({}{flag})", self.role.dashes()));
-    }
-
-    pub fn remark(&mut self, note: impl Display) {
-        self.lines.push(note.to_string());
-    }
-}
-
-/// The first few of `items`, and the number of the rest.
-pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> Option<String> {
-    let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(5).map(|item| item.to_string()).collect();
-    match items.count() {
-        _ if shown.is_empty() => None,
-        0 => Some(shown.join(", ")),
-        rest => Some(format!("{} and {rest} more", shown.join(", "))),
-    }
-}
+use crate::wording::Setting;
 
 /// A text file whose layout is known.
 pub(crate) struct Sheet<'a> {
@@ -108,8 +76,13 @@ impl<'a> Sheet<'a> {
             }
         };
         match (options.header, header) {
-            (None, Some(line)) => notes.guess(format_args!("line {line} is the header"), "no-header"),
-            (None, None) => notes.guess("there is no header, so columns are named 1, 2, …", "header"),
+            (None, Some(line)) => {
+                notes.guess(format_args!("line {line} is the header"), Setting::new("header").switch(false))
+            }
+            (None, None) => notes.guess(
+                "there is no header, so columns are named 1, 2, …",
+                Setting::new("header").switch(true),
+            ),
             (Some(_), _) => {}
         }
         let above = match header {

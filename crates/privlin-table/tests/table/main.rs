@@ -7,10 +7,11 @@ mod npy;
 mod properties;
 mod text;
 mod weights;
+mod wording;
 
 use privlin::schemes::Cover;
 use privlin::{Dataset, PrivacyScheme};
-use privlin_table::{Data, Error, Options, Plan, Results, Source, Table, TableField, Weights};
+use privlin_table::{Data, Error, Options, Plan, Results, Source, Style, Table, TableField, Weights, Worded};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
@@ -68,7 +69,8 @@ fn messages(table: &Table) -> String {
 #[track_caller]
 fn assert_refused<T>(result: Result<T, Error>, parts: &[&str]) {
     let Err(error) = result else { panic!("accepted, and should have been refused with {parts:?}") };
-    let message = error.to_string();
+    let (plain, message) = (error.to_string(), error.worded(Style::Flags));
+    assert!(!plain.contains(" --"), "{plain:?} names a flag");
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
 }
 

@@ -1,0 +1,80 @@
+//! The words for what goes wrong in reading a file as a table.
+
+use super::{Cause, Quoted, Role, Voice};
+use crate::wording::Setting;
+
+pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
+    let [delimiter, skip, decimal] = ["delimiter", "skip", "decimal"].map(|name| voice.option(name));
+    let [header, no_header] = [true, false].map(|on| voice.setting(Setting::new("header").switch(on)));
+    Some(match cause {
+        Cause::Io(error) => error.to_string(),
+        Cause::BadOption { value, expected } => format!("{} is not {expected}", Quoted(value)),
+        Cause::Inapplicable { flag, reason } => format!("{} does not apply: {reason}", voice.option(flag)),
+        Cause::Unsupported { format } => format!("this is {format}; save it as CSV, plain or gzipped"),
+        Cause::Encoding { encoding, line } => format!(
+            "line {line} is not {encoding} text; name the file's encoding with {}, or save it as UTF-8",
+            voice.option("encoding")
+        ),
+        Cause::Binary { line } => format!(
+            "line {line} holds a NUL, so this is not a text table; if it is UTF-16, say so with {}",
+            voice.option("encoding")
+        ),
+        Cause::Quote { place } => format!(
+            "{place}: a quote opens and does not close at the end of a cell; close it and double any quote \
+             inside, or check {delimiter} and {skip}"
+        ),
+        Cause::Ragged { line, found, expected, delimiter: separator } => format!(
+            "line {line} has {found} {separator}-separated cell{} where the table has {expected}; mend the \
+             line, or set the separator with {delimiter} or the lines above the table with {skip}",
+            if *found == 1 { "" } else { "s" }
+        ),
+        Cause::AmbiguousHeader { line, reason } => format!(
+            "cannot tell whether line {line} is a header: {reason}; use {header} if it is, {no_header} if \
+             it is data, or {} if it is a title",
+            voice.setting(Setting::new("skip").number(*line))
+        ),
+        Cause::AmbiguousNumber { place, cell } => format!(
+            "{place}: {} could hold a decimal mark or a thousands separator; use {} or {}",
+            Quoted(cell),
+            voice.setting(Setting::new("decimal").word("point")),
+            voice.setting(Setting::new("decimal").word("comma"))
+        ),
+        Cause::MixedDecimals { first, second } => format!(
+            "{} ({}) and {} ({}) have different decimal marks; mend one, or use {decimal} or {}",
+            Quoted(&first.1),
+            first.0,
+            Quoted(&second.1),
+            second.0,
+            voice.setting(Setting::new("text").any("COLUMN"))
+        ),
+        Cause::StrayWord { place, column, cell, first_row } => format!(
+            "{place}: {} is not a number, in the numeric column {}; mend it, or use {} if it marks a missing \
+             value, or {} if the column is text{}",
+            Quoted(cell),
+            Quoted(column),
+            voice.setting(Setting::new("missing").text(cell)),
+            voice.setting(Setting::new("text").text(column)),
+            match first_row {
+                true => format!(
+                    ", or {} with {header} if this line is the header",
+                    voice.setting(Setting::new("skip").number(place.line - 1))
+                ),
+                false => String::new(),
+            },
+        ),
+        Cause::NoRows => "there are no rows of data".to_owned(),
+        Cause::NoNumbers { delimiter: separator } => {
+            format!("no {separator}-separated column holds numbers; check {delimiter}, {decimal} and {skip}")
+        }
+        Cause::UnnamedRow { place } => format!("{place}: the row has no name; {}", choose_names(voice)),
+        _ => return None,
+    })
+}
+
+pub(super) fn choose_names(voice: Voice) -> String {
+    let names = format!("choose the column of names with {}", voice.option("names"));
+    match voice.role {
+        Role::Table => format!("{names}, or use {}", voice.setting(Setting::new("number-rows").switch(true))),
+        Role::Weights => names,
+    }
+}
