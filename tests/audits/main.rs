@@ -10,6 +10,7 @@ mod codes;
 mod fields;
 mod parts;
 mod schemes;
+mod servers;
 
 use privlin::{Coins, Demand, Field, Params, PrivacyScheme, shuffle};
 use privlin_harness::{Audit, Auditor, Method, Verdict, Weights};

@@ -95,6 +95,27 @@ pub enum Error {
 
     #[error("the layout is not private: position {position} does not have the weight D/K")]
     UnevenWeight { position: usize },
+
+    #[error(
+        "{count} servers are too few where {colluding} may pool what they see and {spare} may be down or wrong: at \
+         least one must be taken to look, and one more is needed beyond both numbers"
+    )]
+    TooFewServers { count: usize, colluding: usize, spare: usize },
+
+    #[error(
+        "there are too many ways for {spare} of {count} servers to be wrong to try them all: take fewer spares"
+    )]
+    TooManySpares { count: usize, spare: usize },
+
+    #[error("{needed} servers must answer, and only {found} did")]
+    TooFewAnswers { needed: usize, found: usize },
+
+    #[error(
+        "the answers of the {found} servers do not agree on one result that {needed} of them bear out: a server is \
+         wrong, or holds another version of the table"
+    )]
+    AnswersDisagree { needed: usize, found: usize },
+
     #[error(transparent)]
     Kernel(privlin_kernel::Error),
 

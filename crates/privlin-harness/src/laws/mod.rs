@@ -40,7 +40,7 @@ pub struct Report {
 }
 
 impl Report {
-    fn new(law: &dyn fmt::Debug, outcome: Outcome) -> Self {
+    pub(crate) fn new(law: &dyn fmt::Debug, outcome: Outcome) -> Self {
         Self { law: format!("{law:?}"), outcome, audits: Vec::new() }
     }
 
