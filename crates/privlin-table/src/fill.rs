@@ -5,26 +5,17 @@ use std::iter::StepBy;
 use std::slice::Iter;
 
 use privlin::Dataset;
-use privlin::fields::{Goldilocks, Mersenne127};
 
 use crate::decimal::{Decimal, Rounded, Span};
-use crate::description::{Description, TextColumn};
+use crate::description::{Description, Detail, TextColumn};
 use crate::error::{Cause, Result};
 use crate::missing::RunsBuilder;
 use crate::options::Messages;
 use crate::scale::{FieldKind, Scale, TableField};
+pub(crate) use crate::table::Data;
 
 /// The cells gathered before they are written, unless a few lines take more.
 const TILE: usize = 1 << 15;
-
-/// A table's messages, in the field that its description names.
-#[derive(Debug)]
-pub enum Data {
-    /// A table whose integers are small enough for a 64-bit field.
-    Goldilocks(Dataset<Goldilocks>),
-    /// Any other table.
-    Mersenne127(Dataset<Mersenne127>),
-}
 
 pub(crate) struct Filler {
     data: Data,
@@ -132,7 +123,15 @@ impl Filler {
         let missing: BTreeMap<_, _> =
             missing.filter_map(|(message, runs)| Some((message, runs?.finish()))).collect();
         Ok((
-            Description { scale: self.scale, orientation, length: self.length, names, text, missing },
+            Description {
+                scale: self.scale,
+                orientation,
+                length: self.length,
+                detail: Detail::implied(self.scale, names.len()),
+                names,
+                text,
+                missing,
+            },
             self.data,
         ))
     }

@@ -24,11 +24,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod build;
 mod cell;
+mod columns;
 mod decimal;
 mod description;
 mod error;
 mod fill;
+mod load;
 mod missing;
 mod names;
 mod notes;
@@ -39,21 +42,23 @@ mod plan;
 mod results;
 mod scale;
 mod source;
+mod steady;
 mod table;
 mod text;
 mod weights;
 mod wording;
 
+pub use build::{Part, Shard, Survey};
+pub use columns::{Column, Columns, Element, Native, Numbers, Sink};
 pub use decimal::Decimal;
-pub use description::{Description, TextColumn};
+pub use description::{Description, Plane, TextColumn, Version2};
 pub use error::{Cause, Error, Place, Result};
-pub use fill::Data;
 pub use names::name_key;
 pub use options::{DecimalMark, Delimiter, Encoding, Messages, Options};
 pub use plan::Plan;
 pub use results::{Output, Results};
 pub use scale::{FieldKind, TableField};
 pub use source::Source;
-pub use table::Table;
+pub use table::{Data, Table};
 pub use weights::Weights;
 pub use wording::{Message, Setting, Style, Worded};

@@ -48,11 +48,15 @@ pub(crate) struct RunsBuilder {
 impl RunsBuilder {
     /// Positions come in ascending order.
     pub fn push(&mut self, position: usize) {
-        if position != self.open.end {
+        self.extend(position..position + 1);
+    }
+
+    pub fn extend(&mut self, run: Range<usize>) {
+        if run.start != self.open.end {
             self.close();
-            self.open.start = position;
+            self.open.start = run.start;
         }
-        self.open.end = position + 1;
+        self.open.end = run.end;
     }
 
     fn close(&mut self) {

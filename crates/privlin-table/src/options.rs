@@ -141,6 +141,7 @@ pub struct Options {
     pub(crate) names: Option<String>,
     pub(crate) messages: Messages,
     pub(crate) number_rows: bool,
+    pub(crate) digits: Option<u32>,
 }
 
 impl Options {
@@ -182,6 +183,11 @@ impl Options {
     /// `--names`: the column that names the rows of a weights file, or of a table whose rows are the messages.
     pub fn names(self, column: impl Into<Option<String>>) -> Self {
         Self { names: column.into(), ..self }
+    }
+
+    /// `--digits`: round each column to this many digits of its largest value, from 1 to 18. For tables only.
+    pub fn digits(self, digits: impl Into<Option<u32>>) -> Self {
+        Self { digits: digits.into(), ..self }
     }
 
     /// `--messages`: whether columns or rows are the messages. For tables only.

@@ -52,6 +52,11 @@ impl FieldKind {
     pub(crate) fn holds(self, messages: usize, largest: u128) -> bool {
         self.room(largest) >= messages as u128 * POWERS[WEIGHT_DIGITS as usize]
     }
+
+    /// The smallest field that [`holds`](Self::holds) a table.
+    pub(crate) fn holding(messages: usize, largest: u128) -> Option<Self> {
+        Self::ALL.into_iter().find(|field| field.holds(messages, largest))
+    }
 }
 
 impl fmt::Display for FieldKind {
@@ -108,7 +113,7 @@ impl Scale {
         let whole = Some(span.unit(EXACT_DIGITS)).filter(|&unit| span.is_exact_in(unit));
         whole.into_iter().chain([span.unit(ROUNDED_DIGITS)]).find_map(|unit| {
             let largest = span.largest().in_units(unit)?.units.unsigned_abs();
-            let field = FieldKind::ALL.into_iter().find(|field| field.holds(messages, largest))?;
+            let field = FieldKind::holding(messages, largest)?;
             Some(Self { field, unit, largest, rounded: !span.is_exact_in(unit) })
         })
     }

@@ -1,61 +1,69 @@
-//! Loading a table.
+//! A table as a server holds it.
+
+use privlin::Dataset;
+use privlin::fields::{Goldilocks, Mersenne127};
 
 use crate::description::Description;
-use crate::error::{Result, Role};
-use crate::fill::Data;
-use crate::npy;
-use crate::options::Options;
-use crate::source::{Progress, Source};
-use crate::text::{Notes, load_text};
+use crate::notes::Notes;
+use crate::wording::Style;
 
-/// A table as a server holds it: a public description, and a dataset.
+/// One plane of a table's messages, in the field that its description names.
+#[derive(Debug)]
+pub enum Data {
+    /// A table whose integers are small enough for a 64-bit field.
+    Goldilocks(Dataset<Goldilocks>),
+    /// Any other table.
+    Mersenne127(Dataset<Mersenne127>),
+}
+
+/// A table as a server holds it: a public description, and a dataset for each plane.
 #[derive(Debug)]
 pub struct Table {
-    description: Description,
-    data: Data,
-    notes: Vec<String>,
+    pub(crate) description: Description,
+    pub(crate) planes: Vec<Data>,
+    pub(crate) notes: Notes,
 }
 
 impl Table {
-    /// Reads delimited text or a .npy array.
-    pub fn load(source: Source, options: &Options) -> Result<Self> {
-        Self::load_with_progress(source, options, |_, _| {})
-    }
-
-    /// Like [`load`](Self::load), and calls `progress(done, total)` for about every 64 KiB read.
-    /// `done` rises to `total`, which is twice the file's size.
-    pub fn load_with_progress(
-        source: Source,
-        options: &Options,
-        mut progress: impl FnMut(u64, u64),
-    ) -> Result<Self> {
-        let mut notes = Notes::new(Role::Table);
-        let progress = &mut Progress::new(&source, &mut progress);
-        let loaded = source.start().and_then(|start| match start.starts_with(npy::MAGIC) {
-            true => npy::load(&source, options, progress),
-            false => load_text(&source, options, &mut notes, progress),
-        });
-        let (description, data) = loaded.map_err(|error| error.in_file(source.name(), Role::Table))?;
-        Ok(Self { description, data, notes: notes.lines })
-    }
-
     /// What clients are told.
     pub fn description(&self) -> &Description {
         &self.description
     }
 
-    /// The messages.
+    /// The first plane of the messages. Unless the columns differ much in size, there is no other.
     pub fn data(&self) -> &Data {
-        &self.data
+        &self.planes[0]
+    }
+
+    /// The messages, in a dataset for each of the description's [`planes`](Description::planes). All have one field
+    /// and one shape.
+    pub fn planes(&self) -> &[Data] {
+        &self.planes
     }
 
     /// What was guessed or left out, a phrase for each. A guess ends with the flag that overrides it.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.notes.lines
     }
 
-    /// The description and the messages.
-    pub fn into_parts(self) -> (Description, Data) {
-        (self.description, self.data)
+    /// The [`notes`](Self::notes), naming options in another style.
+    pub fn worded_notes(&self, style: Style) -> Vec<String> {
+        self.notes.worded(style)
+    }
+
+    /// The first plane alone, and its description.
+    pub fn into_parts(mut self) -> (Description, Data) {
+        (self.description.into_first_plane(), self.planes.swap_remove(0))
+    }
+
+    /// The description and all the planes.
+    pub fn into_planes(self) -> (Description, Vec<Data>) {
+        (self.description, self.planes)
+    }
+
+    /// Puts a reader's notes in front.
+    pub(crate) fn after_notes(self, mut notes: Notes) -> Self {
+        notes.append(self.notes);
+        Self { notes, ..self }
     }
 }

@@ -54,6 +54,9 @@ struct TableFormat {
     /// Name the rows 1, 2, …, with --messages rows
     #[arg(long)]
     number_rows: bool,
+    /// Round each column to N digits of its largest value, for a smaller table and smaller answers
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=18))]
+    digits: Option<u32>,
 }
 
 impl TableArgs {
@@ -71,6 +74,7 @@ impl TableArgs {
             .encoding(format.encoding)
             .text(&format.text)
             .missing(&format.missing)
+            .digits(format.digits)
             .messages(format.messages)
             .names(format.names.clone())
             .number_rows(format.number_rows);

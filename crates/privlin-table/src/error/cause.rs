@@ -64,6 +64,12 @@ pub enum Cause {
     Infinite { row: usize, column: usize, negative: bool },
     /// The file changed between two passes over it.
     Changed,
+    /// The columns that a format handed over do not make a table.
+    Columns { reason: String },
+    /// Two columns or rows differ more in size than the planes of a table can hold.
+    Range { smallest: String, largest: String },
+    /// A description has more than `limit` of `what`.
+    DescriptionSize { what: &'static str, limit: usize },
     /// A description contradicts itself, or is out of bounds.
     Description { reason: String },
     /// A plan was used with another field than its table's.

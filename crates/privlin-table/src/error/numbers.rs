@@ -26,6 +26,18 @@ pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
             voice.setting(Setting::new("missing").signed(if *negative { "-inf" } else { "inf" }))
         ),
         Cause::Changed => "the file changed while it was being read".to_owned(),
+        Cause::Columns { reason } => format!("the columns do not make a table: {reason}"),
+        Cause::Range { smallest, largest } => format!(
+            "{smallest} is too small beside {largest}: a table has at most 8 planes, which hold values whose largest \
+             differ by a factor of 10^120; rescale one, make a column text with {}, or name a value that marks \
+             missing cells with {}",
+            voice.option("text"),
+            voice.option("missing")
+        ),
+        Cause::DescriptionSize { what, limit } => format!(
+            "the table's description is over the limit of {limit} {what}; serve the table with fewer text \
+             columns, or in parts"
+        ),
         Cause::Description { reason } => format!("the table's description is not valid: {reason}"),
         Cause::Library(error) => error.to_string(),
         _ => return None,

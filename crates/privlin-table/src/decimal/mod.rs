@@ -1,6 +1,15 @@
 //! Exact decimal numbers, and their rounding to a common unit.
 
+mod span;
+
 use std::fmt;
+use std::str::FromStr;
+
+use num_bigint::{BigInt, BigUint, Sign};
+pub(crate) use span::Span;
+
+use crate::error::{Cause, Error};
+use crate::number::plain;
 
 /// Every power of ten below 2^127.
 pub(crate) const POWERS: [u128; 39] = {
@@ -37,12 +46,28 @@ pub(crate) struct Rounded {
 }
 
 impl Decimal {
+    pub(crate) const ZERO: Self = Self { magnitude: 0, exponent: 0, negative: false };
     pub(crate) const ONE: Self = Self { magnitude: 1, exponent: 0, negative: false };
 
     /// `units` × 10^`exponent`.
     #[inline]
     pub(crate) fn new(units: i128, exponent: i32) -> Self {
         Self { magnitude: units.unsigned_abs(), exponent, negative: units < 0 }
+    }
+
+    /// The shortest decimal that gives `value` back. `None` if it is not finite.
+    pub fn from_f64(value: f64) -> Option<Self> {
+        crate::columns::shortest_double(value)
+    }
+
+    /// `units` × 10^`exponent`, cut to `digits` digits. If that loses anything, the last digit is not zero.
+    pub(crate) fn from_big(units: &BigInt, exponent: i32, digits: usize) -> Self {
+        let dropped = units.magnitude().to_string().len().saturating_sub(digits) as u32;
+        let power = BigUint::from(10u8).pow(dropped);
+        let kept = u128::try_from(units.magnitude() / &power).expect("few digits are kept");
+        let sticky = kept.is_multiple_of(10) && units.magnitude() % power != BigUint::ZERO;
+        let negative = units.sign() == Sign::Minus;
+        Self { magnitude: kept + u128::from(sticky), exponent: exponent + dropped as i32, negative }.reduced()
     }
 
     /// The nearest double.
@@ -90,6 +115,59 @@ impl Decimal {
         Some(Rounded { units: if self.negative { -units } else { units }, exact })
     }
 
+    /// Rounds to a multiple of 10^`to`. Returns that in units of 10^`unit`, which is no greater, and what is left
+    /// over. `None` if it overflows.
+    #[inline]
+    pub(crate) fn split(self, to: i32, unit: i32) -> Option<(i128, Self)> {
+        if self.exponent >= to {
+            return Some((self.in_units(unit)?.units, Self::ZERO));
+        }
+        let Some(&power) = POWERS.get(to.abs_diff(self.exponent) as usize) else { return Some((0, self)) };
+        let (quotient, rest) = match (u64::try_from(self.magnitude), u64::try_from(power)) {
+            (Ok(magnitude), Ok(power)) => ((magnitude / power).into(), (magnitude % power).into()),
+            _ => (self.magnitude / power, self.magnitude % power),
+        };
+        let up = rest >= power / 2;
+        let left =
+            Self { magnitude: if up { power - rest } else { rest }, negative: self.negative != up, ..self };
+        let rounded = Self { magnitude: quotient + u128::from(up), exponent: to, ..self };
+        Some((rounded.in_units(unit)?.units, left))
+    }
+
+    /// The nearest multiple of 10^`unit`, halves away from zero.
+    pub(crate) fn nearest(self, unit: i32) -> Self {
+        match self.in_units(unit) {
+            Some(rounded) if self.exponent < unit => Self::new(rounded.units, unit),
+            _ => self,
+        }
+    }
+
+    /// The first multiple of 10^`unit` that is not nearer to zero.
+    pub(crate) fn beyond(self, unit: i32) -> Self {
+        if self.exponent >= unit {
+            return self;
+        }
+        let power = POWERS.get(unit.abs_diff(self.exponent) as usize).unwrap_or(&u128::MAX);
+        Self { magnitude: self.magnitude.div_ceil(*power), exponent: unit, ..self }
+    }
+
+    /// The first two significant digits.
+    pub(crate) fn rounded_down(self) -> Self {
+        let dropped = (digits(self.magnitude) - 2).max(0);
+        Self {
+            magnitude: self.magnitude / POWERS[dropped as usize],
+            exponent: self.exponent + dropped,
+            ..self
+        }
+    }
+
+    /// Digits and an exponent, which [`FromStr`] reads back.
+    pub(crate) fn scientific(self) -> String {
+        let Self { magnitude, exponent, negative } = self.reduced();
+        let sign = if negative { "-" } else { "" };
+        if exponent == 0 { format!("{sign}{magnitude}") } else { format!("{sign}{magnitude}e{exponent}") }
+    }
+
     /// The least number of two significant digits that is not nearer to zero.
     pub(crate) fn rounded_up(self) -> Self {
         let dropped = (digits(self.magnitude) - 2).max(0);
@@ -98,8 +176,28 @@ impl Decimal {
     }
 }
 
+impl From<i64> for Decimal {
+    fn from(value: i64) -> Self {
+        Self::new(value.into(), 0)
+    }
+}
+
+/// Reads a sign, digits around an optional point, and an optional exponent, between 10^-400 and 10^400.
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let refusal = || Cause::BadOption { value: text.to_owned(), expected: "a number" }.into();
+        plain(text.as_bytes(), b'.').ok_or_else(refusal)
+    }
+}
+
 impl PartialEq for Decimal {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
+        if self.exponent == other.exponent {
+            return self.magnitude == other.magnitude && (self.negative == other.negative || self.is_zero());
+        }
         let (a, b) = (self.reduced(), other.reduced());
         (a.magnitude, a.exponent, a.negative) == (b.magnitude, b.exponent, b.negative)
     }
@@ -120,73 +218,5 @@ impl fmt::Display for Decimal {
         } else {
             write!(f, "{sign}0.{digits:0>places$}")
         }
-    }
-}
-
-/// The digits that a set of numbers occupies, from the largest one's first to the last of any.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
-    /// The exponent of the last nonzero digit.
-    finest: i32,
-    /// The largest magnitude, as the power of ten just above it and its digits padded to 38.
-    largest: (i32, u128),
-    /// No more than the largest magnitude in units of the last digit: smaller numbers change nothing.
-    ceiling: u128,
-}
-
-impl Default for Span {
-    fn default() -> Self {
-        Self { finest: i32::MAX, largest: (i32::MIN, 0), ceiling: 0 }
-    }
-}
-
-impl Span {
-    /// `number` has at most 38 digits.
-    #[inline(always)]
-    pub fn add(&mut self, number: Decimal) {
-        if number.quick_units(self.finest).is_none_or(|units| units > self.ceiling) {
-            self.widen(number);
-        }
-    }
-
-    fn widen(&mut self, number: Decimal) {
-        if number.is_zero() {
-            return;
-        }
-        let finest = if number.exponent < self.finest {
-            self.finest.min(number.reduced().exponent)
-        } else {
-            self.finest
-        };
-        let digits = digits(number.magnitude);
-        let largest =
-            self.largest.max((digits + number.exponent, number.magnitude * POWERS[(38 - digits) as usize]));
-        if (finest, largest) != (self.finest, self.largest) {
-            (self.finest, self.largest) = (finest, largest);
-            self.ceiling = self.largest().in_units(finest).map_or(u128::MAX, |largest| largest.units as u128);
-        }
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self { finest: self.finest.min(other.finest), largest: self.largest.max(other.largest), ceiling: 0 }
-    }
-
-    pub fn largest(self) -> Decimal {
-        match self.largest {
-            (_, 0) => Decimal::new(0, 0),
-            (top, magnitude) => Decimal { magnitude, exponent: top - 38, negative: false },
-        }
-    }
-
-    /// The exponent of the unit that loses nothing, or else keeps `digits` digits of the largest number.
-    pub fn unit(self, digits: i32) -> i32 {
-        match self.largest {
-            (_, 0) => 0,
-            (top, _) => self.finest.max(top - digits),
-        }
-    }
-
-    pub fn is_exact_in(self, unit: i32) -> bool {
-        unit <= self.finest
     }
 }

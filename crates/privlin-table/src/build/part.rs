@@ -1,0 +1,149 @@
+//! What some rows add to a table's description, and joining such parts.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+
+use super::fill::Filler;
+use super::precision::Precision;
+use crate::columns::misfit;
+use crate::decimal::Decimal;
+use crate::description::{Description, Detail, SUM_DIGITS, TextColumn};
+use crate::error::{Quoted, Result};
+use crate::missing::{Runs, RunsBuilder};
+use crate::notes::{Notes, listed};
+use crate::options::Messages;
+use crate::table::Data;
+use crate::wording::Message;
+
+/// What the rows of one shard add to the description of the whole table: labels, missing cells and sums.
+///
+/// Its serde form is for workers of one version of this crate.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Part {
+    pub(super) length: usize,
+    pub(super) labels: Vec<Vec<String>>,
+    missing: BTreeMap<usize, Vec<u8>>,
+    vanished: BTreeMap<usize, usize>,
+    /// Of each plane, the sum of each message.
+    sums: Vec<Vec<i128>>,
+}
+
+impl Part {
+    pub(super) fn new(filler: Filler<'_>, length: usize, labels: Vec<Vec<String>>) -> (Self, Vec<Data>) {
+        let (data, sums) = filler.layers.into_iter().map(|layer| (layer.data, layer.sums)).unzip();
+        let mut part = Self { length, labels, sums, ..Self::default() };
+        for (message, count) in filler.counts.into_iter().enumerate() {
+            part.missing.extend(count.missing.map(|runs| (message, runs.finish().bytes().to_vec())));
+            part.vanished.extend((count.vanished > 0).then_some((message, count.vanished)));
+        }
+        (part, data)
+    }
+
+    /// The number of rows.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+}
+
+/// Parts, joined in the order of their rows.
+pub(super) struct Joined<'a> {
+    precision: &'a Precision,
+    pub length: usize,
+    text: Vec<TextColumn>,
+    missing: BTreeMap<usize, RunsBuilder>,
+    vanished: BTreeMap<usize, usize>,
+    sums: Vec<Vec<i128>>,
+}
+
+impl<'a> Joined<'a> {
+    pub fn new(precision: &'a Precision, labels: impl IntoIterator<Item = String>) -> Self {
+        let text = labels.into_iter().map(|name| TextColumn { name, cells: Vec::new() }).collect();
+        let sums = vec![vec![0; precision.messages()]; precision.planes.len()];
+        Self { precision, length: 0, text, missing: BTreeMap::new(), vanished: BTreeMap::new(), sums }
+    }
+
+    pub fn add(&mut self, part: Part) -> Result<()> {
+        if part.length == 0 {
+            return Ok(());
+        }
+        let (messages, foreign) =
+            (self.precision.messages(), || misfit("a part is not of the surveyed table"));
+        let fits = part.labels.len() == self.text.len()
+            && part.labels.iter().all(|cells| cells.len() == part.length)
+            && part.sums.len() == self.sums.len()
+            && part.sums.iter().all(|sums| sums.len() == messages)
+            && part.missing.keys().chain(part.vanished.keys()).all(|&message| message < messages);
+        let end = self.length.checked_add(part.length).filter(|_| fits).ok_or_else(foreign)?;
+        for (column, cells) in self.text.iter_mut().zip(part.labels) {
+            if column.cells.is_empty() { column.cells = cells } else { column.cells.extend(cells) }
+        }
+        for (message, bytes) in part.missing {
+            let joined = self.missing.entry(message).or_default();
+            for run in Runs::from_bytes(bytes, part.length).ok_or_else(foreign)?.iter() {
+                joined.extend(self.length + run.start..self.length + run.end);
+            }
+        }
+        for (message, count) in part.vanished {
+            *self.vanished.entry(message).or_default() += count.min(part.length);
+        }
+        for (sum, more) in self.sums.iter_mut().flatten().zip(part.sums.into_iter().flatten()) {
+            *sum = sum.checked_add(more).ok_or_else(foreign)?;
+        }
+        self.length = end;
+        Ok(())
+    }
+
+    pub fn describe(self, orientation: Messages, names: Vec<String>, notes: &mut Notes) -> Description {
+        let precision = self.precision;
+        let sums = self.missing.keys().map(|&message| (message, self.sum(message))).collect();
+        let missing = self.missing.into_iter().map(|(message, runs)| (message, runs.finish())).collect();
+        let detail = Detail {
+            planes: precision.planes.clone(),
+            roundings: (0..names.len()).map(|message| precision.rounding(message)).collect(),
+            least_largest: precision.least_largest(),
+            sums,
+            file_names: BTreeMap::new(),
+        };
+        let (scale, length, text) = (precision.scale, self.length, self.text);
+        let mut description = Description { scale, orientation, length, names, text, missing, detail };
+        description.tell_names_apart();
+        report(&description, precision, &self.vanished, notes);
+        description
+    }
+
+    /// The sum of a message over all planes.
+    fn sum(&self, message: usize) -> Decimal {
+        let planes = &self.precision.planes;
+        let last = planes[planes.len() - 1].unit;
+        let terms = planes.iter().zip(&self.sums).map(|(plane, sums)| {
+            BigInt::from(sums[message]) * BigInt::from(10).pow(plane.unit.abs_diff(last))
+        });
+        Decimal::from_big(&terms.sum(), last, SUM_DIGITS)
+    }
+}
+
+/// Notes what was done to the names and the numbers.
+fn report(table: &Description, precision: &Precision, vanished: &BTreeMap<usize, usize>, notes: &mut Notes) {
+    let quoted = |&message: &usize| Quoted(&table.names[message]);
+    if let Some(list) = listed(table.detail.file_names.keys().map(quoted)) {
+        notes.remark(format_args!("names that the file repeats are told apart: {list}"));
+    }
+    if let planes @ 2.. = precision.planes.len() {
+        notes.remark(format_args!("the values differ so much in size that they are kept in {planes} planes"));
+    }
+    let present = |message| table.length - table.missing(message).map(|run| run.len()).sum::<usize>();
+    let spoilt = vanished.iter().filter(|&(&message, &count)| 2 * count >= present(message));
+    if let Some(list) = listed(spoilt.map(|(message, _)| quoted(message))) {
+        let note = format_args!(
+            "half or more of the values of {list} are so far below the largest that they are rounded to 0; if the \
+             largest marks a missing cell, name it with "
+        );
+        notes.push(Message::new(note).setting("missing"));
+    }
+    if precision.rounds_above_scale() {
+        let note = " rounds some messages more than a client of protocol version 1 can be told";
+        notes.push(Message::default().setting("digits").text(note));
+    }
+}

@@ -1,0 +1,152 @@
+//! A table whose rows are spread over several processes.
+
+use serde::{Deserialize, Serialize};
+
+use super::part::{Joined, Part};
+use super::precision::Precision;
+use super::survey::Spans;
+use super::{choose, column_called, digits, fill, names_of, survey};
+use crate::columns::{Columns, Roles, misfit};
+use crate::description::Description;
+use crate::error::{Cause, Quoted, Result, Role};
+use crate::notes::Notes;
+use crate::options::{Messages, Options};
+use crate::table::Table;
+use crate::wording::Style;
+
+/// The size of the values in some rows of a table whose columns are the messages.
+///
+/// It is how several processes hold one table, each with some of its rows:
+///
+/// 1. Each takes the survey [`of`](Self::of) its rows.
+/// 2. The surveys [`merge`](Self::merge), in any order, into that of the whole.
+/// 3. With that, each builds its [`shard`](Self::shard). All have the same field and planes, so the answers of the
+///    shards, side by side, are the answer of the whole.
+/// 4. Their small [`Part`]s [`join`](Self::join) into the description that one process would have made.
+///
+/// All steps take the same options. The serde form is for workers of one version of this crate.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Survey {
+    spans: Spans,
+    names: Vec<String>,
+    labels: Vec<String>,
+}
+
+/// Some rows of a table, on the scale and the planes of the whole.
+#[derive(Debug)]
+pub struct Shard {
+    table: Option<Table>,
+    part: Part,
+}
+
+impl Shard {
+    /// The rows as a table, unless there are none, and what they add to the description of the whole.
+    pub fn into_parts(self) -> (Option<Table>, Part) {
+        (self.table, self.part)
+    }
+}
+
+impl Survey {
+    /// Reads some rows, which may be none.
+    pub fn of(columns: &mut impl Columns, options: &Options) -> Result<Self> {
+        Self::take(columns, options)
+    }
+
+    fn take(columns: &mut dyn Columns, options: &Options) -> Result<Self> {
+        if options.messages == Messages::Rows {
+            let reason = "a table in shards has its columns as messages, so transpose it";
+            return Err(Cause::Inapplicable { flag: "messages", reason }.into());
+        }
+        let roles = Roles::assign(columns, options, &mut Notes::new(Role::Table))?;
+        let spans = survey(columns, &roles)?;
+        Ok(Self { spans, names: names_of(roles.numbers), labels: names_of(roles.labels) })
+    }
+
+    /// The number of rows.
+    pub fn length(&self) -> usize {
+        self.spans.length
+    }
+
+    /// The survey of the rows of both. One without rows, such as the default, merges with any.
+    pub fn merge(mut self, other: Self) -> Result<Self> {
+        if self.length() == 0 || other.length() == 0 {
+            return Ok(if self.length() == 0 { other } else { self });
+        }
+        self.check_columns(&other)?;
+        self.spans.length =
+            self.length().checked_add(other.length()).ok_or_else(|| misfit("too many rows"))?;
+        self.spans
+            .messages
+            .iter_mut()
+            .zip(other.spans.messages)
+            .for_each(|(span, other)| *span = span.union(other));
+        Ok(self)
+    }
+
+    /// Builds a shard from rows that this survey, of the whole table, took in.
+    pub fn shard(&self, columns: &mut impl Columns, options: &Options) -> Result<Shard> {
+        self.build_shard(columns, options)
+    }
+
+    fn build_shard(&self, columns: &mut dyn Columns, options: &Options) -> Result<Shard> {
+        let own = Self::take(columns, options)?;
+        if own.length() == 0 {
+            return Ok(Shard { table: None, part: Part::default() });
+        }
+        self.check_columns(&own)?;
+        let precision = self.precision(options)?;
+        let roles = Roles::assign(columns, options, &mut Notes::new(Role::Table))?;
+        let (part, planes) = fill(columns, &roles, &precision, own.length())?;
+        let mut joined = Joined::new(&precision, own.labels);
+        joined.add(part.clone())?;
+        let mut notes = Notes::new(Role::Table);
+        let description = joined.describe(Messages::Columns, own.names, &mut notes);
+        Ok(Shard { table: Some(Table { description, planes, notes }), part })
+    }
+
+    /// The description of the whole table and its [`notes`](Table::notes) in `style`, from the parts of all its shards in the
+    /// order of their rows.
+    pub fn join(
+        &self,
+        parts: impl IntoIterator<Item = Part>,
+        options: &Options,
+        style: Style,
+    ) -> Result<(Description, Vec<String>)> {
+        let precision = self.precision(options)?;
+        let mut joined = Joined::new(&precision, self.labels.iter().cloned());
+        parts.into_iter().try_for_each(|part| joined.add(part))?;
+        if joined.length != self.length() {
+            return Err(misfit(format!(
+                "the parts have {} rows, and the survey {}",
+                joined.length,
+                self.length()
+            )));
+        }
+        let mut notes = Notes::new(Role::Table);
+        let description = joined.describe(Messages::Columns, self.names.clone(), &mut notes);
+        Ok((description, notes.worded(style)))
+    }
+
+    fn precision(&self, options: &Options) -> Result<Precision> {
+        if self.names.len() != self.spans.messages.len() {
+            return Err(misfit("the survey is damaged"));
+        }
+        choose(&self.spans, digits(options)?, |message| column_called(&self.names[message]))
+    }
+
+    fn check_columns(&self, other: &Self) -> Result<()> {
+        for (kind, own, other) in
+            [("numbers", &self.names, &other.names), ("text", &self.labels, &other.labels)]
+        {
+            let differs = |&i: &usize| own.get(i) != other.get(i);
+            if let Some(i) = (0..own.len().max(other.len())).find(differs) {
+                let [a, b] = [own, other]
+                    .map(|names| names.get(i).map_or("none".into(), |name| Quoted(name).to_string()));
+                return Err(misfit(format!(
+                    "among the columns of {kind}, one shard has {a} where another has {b}"
+                )));
+            }
+        }
+        Ok(())
+    }
+}

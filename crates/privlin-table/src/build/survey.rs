@@ -1,0 +1,77 @@
+//! The first pass over a table: the digits that its values occupy.
+
+use serde::{Deserialize, Serialize};
+
+use crate::columns::{Pass, Strip};
+use crate::decimal::{Decimal, Span, digits};
+use crate::error::Result;
+
+/// The digits that some values occupy, as exponents of ten.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reach {
+    /// The power just above the largest magnitude.
+    pub top: i32,
+    /// The last digit other than zero.
+    pub finest: i32,
+}
+
+impl Reach {
+    /// That of zeros, which are exact in any unit.
+    const NONE: Self = Self { top: i16::MIN as i32, finest: i16::MAX as i32 };
+
+    pub fn of(span: Span) -> Self {
+        span.top().map_or(Self::NONE, |top| Self { top, finest: span.finest() })
+    }
+
+    #[inline(always)]
+    fn add(&mut self, number: Decimal) {
+        if !number.is_zero() {
+            self.top = self.top.max(digits(number.magnitude) + number.exponent);
+            if number.exponent < self.finest {
+                self.finest = self.finest.min(number.reduced().exponent);
+            }
+        }
+    }
+}
+
+/// What the scale and the planes are chosen from.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Spans {
+    pub messages: Vec<Span>,
+    pub length: usize,
+    /// With rows as messages, the file's columns.
+    #[serde(skip)]
+    pub crossing: Vec<Reach>,
+}
+
+impl Spans {
+    pub fn new(messages: usize, crossing: usize) -> Self {
+        Self { messages: vec![Span::default(); messages], length: 0, crossing: vec![Reach::NONE; crossing] }
+    }
+}
+
+impl Pass for Spans {
+    fn is_last(&self) -> bool {
+        false
+    }
+
+    fn strip(&mut self, message: usize, offset: usize, strip: Strip<'_>) -> Result<()> {
+        if message >= self.messages.len() {
+            self.messages.resize(message + 1, Span::default());
+        }
+        let span = &mut self.messages[message];
+        match strip {
+            // Once the last digit is known to count, only the largest can matter.
+            Strip::Integers(integers) if span.finest() <= 0 => {
+                let largest = integers.iter().fold(0, |largest, n| n.unsigned_abs().max(largest));
+                let negative = integers.iter().fold(0, |any, n| any | n) < 0;
+                span.add(Decimal { magnitude: largest.into(), exponent: 0, negative });
+            }
+            _ => (0..strip.len()).filter_map(|i| strip.get(i)).for_each(|number| span.add(number)),
+        }
+        for (i, reach) in self.crossing.iter_mut().skip(offset).take(strip.len()).enumerate() {
+            strip.get(i).inspect(|&number| reach.add(number));
+        }
+        Ok(())
+    }
+}
