@@ -51,6 +51,7 @@ pub mod wire;
 pub use ark_ff;
 pub use num_rational::Ratio;
 pub use privlin_kernel::Backend;
+pub use privlin_kernel::integers::Integer;
 pub use rand;
 
 pub use code::{Coefficients, Grs, MdsCode, Point, RandomCode};

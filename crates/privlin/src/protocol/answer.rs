@@ -67,7 +67,8 @@ impl<F: Field> Answer<F> {
         rows.iter().try_for_each(|&row| check_index(row, self.rows()))?;
         let source = &self.rows.planes;
         let kernel = Kernel::new(source.modulus(), Backend::best()).map_err(lift)?;
-        let prepared = words::prepare(&kernel, weights, 0..weights.rows(), self.cols())?;
+        let matrix = words::weights(source.modulus(), weights, 0..weights.rows())?;
+        let prepared = kernel.prepare(&matrix, self.cols()).map_err(lift)?;
         let terms: Vec<usize> = rows.iter().copied().flat_map(planes_of::<F>).collect();
         let mut out = Words::zeros(weights.rows(), self.cols())?;
         source.combine(&[Product::new(&prepared, &terms)], &mut out.planes, 0).map_err(lift)?;

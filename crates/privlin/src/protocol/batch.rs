@@ -7,9 +7,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use hashbrown::HashMap;
-use privlin_kernel::{Kernel, Product, Weights};
+use privlin_kernel::integers::Sliced;
+use privlin_kernel::{Kernel, Product, Rows};
 
 use super::Block;
+use super::store::Store;
 use super::words::{self, Words, degree, lift, planes_of};
 use crate::error::Result;
 use crate::field::Field;
@@ -48,24 +50,32 @@ impl<'a, F: Field> Pending<'a, F> {
     pub(super) fn compute(
         &mut self,
         kernel: &Kernel,
-        messages: &Words<F>,
+        messages: &Store<F>,
         column: usize,
         out: &mut Words<F>,
     ) -> Result<()> {
         let mut filled = 0;
         while filled < out.rows() && !self.blocks.is_empty() {
             let Batch { bands, products, indices, rows } = self.take(out.rows() - filled);
-            let weights = prepare_all(kernel, &bands, out.cols())?;
-            let products: Vec<Product<'_>> = products
-                .into_iter()
-                .map(|(band, terms, addends)| {
-                    Product::new(&weights[band], &indices[terms]).plus(&indices[addends])
-                })
-                .collect();
-            messages
-                .planes
-                .combine_from(column, &products, &mut out.planes, filled * degree::<F>())
-                .map_err(lift)?;
+            let (length, mut first) = (out.cols(), filled * degree::<F>());
+            match messages {
+                Store::Words(messages) => {
+                    let weights = prepare_all(kernel, &bands, |matrix| kernel.prepare(matrix, length))?;
+                    let product = |(band, terms, addends): (usize, Range<usize>, Range<usize>)| {
+                        Product::new(&weights[band], &indices[terms]).plus(&indices[addends])
+                    };
+                    let products: Vec<Product<'_>> = products.into_iter().map(product).collect();
+                    messages.planes.combine_from(column, &products, &mut out.planes, first).map_err(lift)?;
+                }
+                Store::Narrow(table) => {
+                    let weights = prepare_all(kernel, &bands, |matrix| Sliced::new(kernel, matrix, length))?;
+                    for (band, terms, addends) in products {
+                        let product = (&weights[band], &indices[terms], &indices[addends]);
+                        table.combine_from(column, product, &mut out.planes, first).map_err(lift)?;
+                        first += product.2.len();
+                    }
+                }
+            }
             filled += rows;
         }
         Ok(())
@@ -102,8 +112,14 @@ impl<'a, F: Field> Pending<'a, F> {
     }
 }
 
-fn prepare_all<F: Field>(kernel: &Kernel, bands: &[Band<'_, F>], length: usize) -> Result<Vec<Weights>> {
-    let prepare = |(matrix, rows): &Band<'_, F>| words::prepare(kernel, matrix, rows.clone(), length);
+fn prepare_all<F: Field, W: Send>(
+    kernel: &Kernel,
+    bands: &[Band<'_, F>],
+    lay_out: impl Fn(&Rows) -> privlin_kernel::Result<W> + Sync,
+) -> Result<Vec<W>> {
+    let prepare = |(matrix, rows): &Band<'_, F>| {
+        lay_out(&words::weights(kernel.modulus(), matrix, rows.clone())?).map_err(lift)
+    };
     #[cfg(feature = "parallel")]
     if bands.iter().map(|(matrix, rows)| rows.len() * matrix.cols()).sum::<usize>() > BATCH / 16 {
         use rayon::prelude::*;

@@ -1,8 +1,13 @@
 //! The server's side.
 
-use privlin_kernel::{Backend, Kernel};
+use alloc::vec;
+use core::ops::{Range, RangeInclusive};
+
+use privlin_kernel::integers::Integer;
+use privlin_kernel::{Backend, Kernel, Modulus};
 
 use super::batch::Pending;
+use super::store::Store;
 use super::words::{Words, lift};
 use super::{Answer, Query};
 use crate::error::{Error, Result, check_index, check_nonzero, check_shape};
@@ -15,9 +20,10 @@ const PIECE_BYTES: usize = 4 << 20;
 /// The server's K messages, each a row of N field elements.
 ///
 /// It holds them as machine words, in [`Field::byte_len`] bytes each: 4 for a prime of up to 32 bits, 8 for up to 64.
+/// One made by [`narrow`](Self::narrow) holds each message in as few bytes as its values need.
 #[derive(Clone, Debug)]
 pub struct Dataset<F> {
-    messages: Words<F>,
+    messages: Store<F>,
     kernel: Kernel,
 }
 
@@ -31,12 +37,38 @@ impl<F: Field> Dataset<F> {
 
     /// A dataset of zeros, to be filled piece by piece with no second copy.
     pub fn zeros(messages: usize, length: usize) -> Result<Self> {
+        Self::holding(messages, length, || Words::zeros(messages, length).map(Store::Words))
+    }
+
+    /// A dataset of zeros for small integers, with a message for each of `bounds`: its least and greatest value.
+    ///
+    /// A message takes 1, 2, 4, 8 or 16 bytes an entry, signed or not. The bounds only spare a copy: a write that does
+    /// not fit widens its message. An element that is no integer of 128 bits widens them all, to the form of
+    /// [`zeros`](Self::zeros), which an extension field has from the start.
+    ///
+    /// ```
+    /// # use privlin::{Dataset, Matrix, fields::Goldilocks as F};
+    /// let mut dataset = Dataset::<F>::narrow([0..=255, -1000..=1000], 3)?;
+    /// dataset.write_run(0, 0, &[0u8, 7, 255])?;
+    /// dataset.write_run(1, 1, &[-1000i32, 5])?;
+    /// assert_eq!((dataset.entry_bytes(0)?, dataset.entry_bytes(1)?), (1, 2));
+    /// assert_eq!(dataset.select(&[1])?, Matrix::from_rows([[0, -1000, 5]])?);
+    /// # Ok::<(), privlin::Error>(())
+    /// ```
+    pub fn narrow(
+        bounds: impl IntoIterator<Item = RangeInclusive<i128>, IntoIter: ExactSizeIterator>,
+        length: usize,
+    ) -> Result<Self> {
+        let mut bounds = bounds.into_iter();
+        Self::holding(bounds.len(), length, || Store::narrow(&mut bounds, length))
+    }
+
+    fn holding(messages: usize, length: usize, store: impl FnOnce() -> Result<Store<F>>) -> Result<Self> {
         F::self_check()?;
         check_nonzero("the number of messages K", messages)?;
         check_nonzero("the length N of a message", length)?;
-        let messages = Words::zeros(messages, length)?;
-        let kernel = Kernel::new(messages.planes.modulus(), Backend::best()).map_err(lift)?;
-        Ok(Self { messages, kernel })
+        let modulus = Modulus::new(F::characteristic()).map_err(lift)?;
+        Ok(Self { messages: store()?, kernel: Kernel::new(&modulus, Backend::best()).map_err(lift)? })
     }
 
     /// Overwrites the entries of a message from `offset` on.
@@ -46,17 +78,64 @@ impl<F: Field> Dataset<F> {
 
     /// As [`write`](Self::write), for integers, which are taken modulo the characteristic.
     pub fn write_integers(&mut self, message: usize, offset: usize, entries: &[i64]) -> Result<()> {
-        self.messages.write_integers(message, offset, entries)
+        self.write_run(message, offset, entries)
+    }
+
+    /// As [`write_integers`](Self::write_integers), for integers of any primitive type but `u128`.
+    pub fn write_run<T: Integer>(&mut self, message: usize, offset: usize, entries: &[T]) -> Result<()> {
+        self.messages.write_run(message, offset, T::run(entries))
+    }
+
+    /// Overwrites `messages` from `offset` on with a tile that lists one entry of each, then the next of each, as the
+    /// lines of a file do. Tiles of some hundred lines are the fastest.
+    pub fn write_tile<T: Integer>(
+        &mut self,
+        messages: Range<usize>,
+        offset: usize,
+        tile: &[T],
+    ) -> Result<()> {
+        // A part of the tile is first copied together, as lines a power of two apart would evict each other.
+        const LINES: usize = 512;
+        const WIDTH: usize = 32;
+        check_nonzero("the number of messages of a tile", messages.len())?;
+        let (width, lines) = (messages.len(), tile.len() / messages.len());
+        check_shape("the number of entries of a tile", lines * width, tile.len())?;
+        self.messages.check(messages.end - 1, offset, lines)?;
+        let mut part = vec![[T::wrap(0); WIDTH]; lines.min(LINES)];
+        let mut run = vec![T::wrap(0); part.len()];
+        for (index, tile) in tile.chunks(width.saturating_mul(LINES)).enumerate() {
+            let run = &mut run[..tile.len() / width];
+            for first in (0..width).step_by(WIDTH) {
+                let count = WIDTH.min(width - first);
+                for (to, line) in part.iter_mut().zip(tile.chunks_exact(width)) {
+                    to[..count].copy_from_slice(&line[first..first + count]);
+                }
+                for column in 0..count {
+                    run.iter_mut().zip(&part).for_each(|(to, line)| *to = line[column]);
+                    self.write_run(messages.start + first + column, offset + index * LINES, run)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes in which each entry of a message is held.
+    pub fn entry_bytes(&self, message: usize) -> Result<usize> {
+        check_index(message, self.messages())?;
+        Ok(match &self.messages {
+            Store::Words(_) => F::byte_len(),
+            Store::Narrow(table) => table.entry_bytes(message),
+        })
     }
 
     /// The number of messages; K in the paper.
     pub fn messages(&self) -> usize {
-        self.messages.rows()
+        self.messages.shape().0
     }
 
     /// The length of a message; N in the paper.
     pub fn length(&self) -> usize {
-        self.messages.cols()
+        self.messages.shape().1
     }
 
     /// The instruction set that computes the answers: at first [`Backend::best`].

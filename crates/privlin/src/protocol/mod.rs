@@ -9,6 +9,7 @@ mod params;
 mod query;
 mod recover;
 mod scheme;
+mod store;
 mod words;
 
 pub use self::answer::Answer;

@@ -4,12 +4,12 @@
 //! matrix of multiplication by it. So the kernel only ever sees a prime field.
 
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use ark_ff::{BigInteger, PrimeField};
-use privlin_kernel::{Error as KernelError, Kernel, Modulus, Rows, Weights};
+use ark_ff::{PrimeField, Zero};
+use privlin_kernel::integers::{Centred, Run};
+use privlin_kernel::{Error as KernelError, Modulus, Rows};
 
 use crate::error::{Error, Result, check_index};
 use crate::field::{Field, basis_element};
@@ -85,20 +85,15 @@ impl<F: Field> Words<F> {
         })
     }
 
-    /// Integers need no detour through Montgomery form.
-    pub(super) fn write_integers(&mut self, row: usize, offset: usize, entries: &[i64]) -> Result<()> {
-        let p = F::BasePrimeField::MODULUS;
-        self.write_with(row, offset, entries.len(), |at, coordinate, words| {
-            let entry = if coordinate == 0 { entries[at] } else { 0 };
-            let mut size = entry.unsigned_abs();
-            if p <= size.into() {
-                size %= p.as_ref()[0];
-            }
-            let mut negated = p;
-            negated.sub_with_borrow(&size.into());
-            // Signs are as good as random in a table, so a branch on them would cost more than the rest.
-            let number = select_unpredictable((entry < 0) & (size != 0), negated, size.into());
-            split(number.as_ref(), words);
+    /// Integers need no detour through Montgomery form. The entries must be there.
+    pub(super) fn write_run(&mut self, row: usize, offset: usize, run: Run<'_>) -> Result<()> {
+        let centred = Centred::new(self.planes.modulus());
+        planes_of::<F>(row).enumerate().try_for_each(|(coordinate, plane)| {
+            let fill = |words: &mut [u32]| match coordinate {
+                0 => centred.write_words(run, words),
+                _ => words.fill(0),
+            };
+            self.planes.write(plane, offset..offset + run.len(), fill).map_err(lift)
         })
     }
 
@@ -142,15 +137,10 @@ impl<F: Field> Words<F> {
     }
 }
 
-/// The rows `rows` of `matrix`, laid out for products with rows of `length` entries.
-pub(super) fn prepare<F: Field>(
-    kernel: &Kernel,
-    matrix: &Matrix<F>,
-    rows: Range<usize>,
-    length: usize,
-) -> Result<Weights> {
+/// The rows `rows` of `matrix`, as weights for the kernel.
+pub(super) fn weights<F: Field>(modulus: &Modulus, matrix: &Matrix<F>, rows: Range<usize>) -> Result<Rows> {
     let e = degree::<F>();
-    let mut planes = Rows::zeros(kernel.modulus(), rows.len() * e, matrix.cols() * e).map_err(lift)?;
+    let mut planes = Rows::zeros(modulus, rows.len() * e, matrix.cols() * e).map_err(lift)?;
     for (i, row) in rows.enumerate() {
         for (coordinate, plane) in planes_of::<F>(i).enumerate() {
             let fill = |words: &mut [u32]| {
@@ -161,7 +151,14 @@ pub(super) fn prepare<F: Field>(
             planes.write(plane, 0..matrix.cols() * e, fill).map_err(lift)?;
         }
     }
-    kernel.prepare(&planes, length).map_err(lift)
+    Ok(planes)
+}
+
+/// The integer of least magnitude that stands for `element`, if there is one and `i128` holds it.
+pub(crate) fn integer_of<F: Field>(element: F, centred: &Centred) -> Option<i128> {
+    let mut coordinates = element.to_base_prime_field_elements();
+    let number = coordinates.next()?.into_bigint();
+    coordinates.all(|other| other.is_zero()).then(|| centred.integer(number.as_ref()))?
 }
 
 /// `weight` times the element whose only nonzero coordinate is a 1 at `place`.

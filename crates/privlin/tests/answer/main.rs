@@ -3,4 +3,5 @@
 mod edges;
 mod fields;
 mod forms;
+mod narrow;
 mod oracle;
