@@ -1,13 +1,13 @@
 //! The last pass over a table: its cells go into the planes' datasets.
 
-use privlin::Dataset;
+use privlin::{Dataset, Integer};
 
 use super::precision::Precision;
-use crate::columns::{Pass, Strip};
+use crate::columns::{Pass, Strip, Word};
 use crate::decimal::Decimal;
 use crate::error::{Cause, Result};
 use crate::missing::RunsBuilder;
-use crate::scale::{FieldKind, TableField};
+use crate::scale::FieldKind;
 use crate::table::Data;
 
 /// What is counted of a message while it is filled.
@@ -29,42 +29,42 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Filler<'a> {
-    precision: &'a Precision,
+    precision: &'a Precision<'a>,
     length: usize,
     pub layers: Vec<Layer>,
     pub counts: Vec<Count>,
-    words: Vec<i64>,
 }
 
 impl<'a> Filler<'a> {
-    pub fn new(precision: &'a Precision, length: usize) -> Result<Self> {
+    pub fn new(precision: &'a Precision<'a>, length: usize) -> Result<Self> {
         let messages = precision.messages();
         let layer = |plane: usize| {
             let bounds: Vec<u128> = (0..messages).map(|message| precision.bound(plane, message)).collect();
+            // A largest magnitude of 128 is most likely that of -128. If not, the message widens.
+            let ranges = bounds.iter().enumerate().map(|(message, &bound)| match bound as i128 {
+                bound @ 1.. if precision.is_signed(plane, message) => -bound..=bound - 1,
+                bound => 0..=bound,
+            });
             let data = match precision.scale.field {
-                FieldKind::Goldilocks => Data::Goldilocks(Dataset::zeros(messages, length)?),
-                FieldKind::Mersenne127 => Data::Mersenne127(Dataset::zeros(messages, length)?),
+                FieldKind::Goldilocks => Data::Goldilocks(Dataset::narrow(ranges, length)?),
+                FieldKind::Mersenne127 => Data::Mersenne127(Dataset::narrow(ranges, length)?),
             };
             let unit = precision.planes[plane].unit;
             Ok(Layer { data, sums: vec![0; messages], unit, bounds, strip: Vec::new() })
         };
         let layers = (0..precision.planes.len()).map(layer).collect::<Result<_>>()?;
         let counts = (0..messages).map(|_| Count::default()).collect();
-        Ok(Self { precision, length, layers, counts, words: Vec::new() })
+        Ok(Self { precision, length, layers, counts })
     }
 
     /// Integers that the first plane takes as they are.
-    fn copy(&mut self, message: usize, offset: usize, integers: &[i64]) -> Result<()> {
+    fn copy<T: Word>(&mut self, message: usize, offset: usize, integers: &[T]) -> Result<()> {
         let layer = &mut self.layers[0];
-        let largest = integers.iter().fold(0, |largest, n| n.unsigned_abs().max(largest));
-        if u128::from(largest) > layer.bounds[message] {
+        if T::largest(integers).magnitude > layer.bounds[message] {
             return Err(Cause::Changed.into());
         }
-        layer.sums[message] += integers.iter().map(|&n| i128::from(n)).sum::<i128>();
-        Ok(match &mut layer.data {
-            Data::Goldilocks(dataset) => dataset.write_integers(message, offset, integers),
-            Data::Mersenne127(dataset) => dataset.write_integers(message, offset, integers),
-        }?)
+        layer.sums[message] += T::sum(integers);
+        write(&mut layer.data, message, offset, integers)
     }
 
     /// Spreads a cell over the planes, rounded to the finer unit of its lines.
@@ -103,8 +103,10 @@ impl Pass for Filler<'_> {
         let (unit, bound) = (self.layers[0].unit, self.layers[0].bounds[message]);
         // A cell whose last digit is no finer than this is not rounded.
         let whole = self.precision.rounding(message).map_or(unit, |own| own.max(unit));
-        if let (Strip::Integers(integers), 0, 0) = (strip, unit, whole) {
-            return self.copy(message, offset, integers);
+        match (strip, unit, whole) {
+            (Strip::Shorts(integers), 0, 0) => return self.copy(message, offset, integers),
+            (Strip::Integers(integers), 0, 0) => return self.copy(message, offset, integers),
+            _ => {}
         }
         for layer in &mut self.layers {
             layer.strip.clear();
@@ -125,28 +127,15 @@ impl Pass for Filler<'_> {
         }
         for layer in self.layers.iter_mut().filter(|layer| layer.bounds[message] > 0) {
             layer.sums[message] += layer.strip.iter().sum::<i128>();
-            match &mut layer.data {
-                Data::Goldilocks(dataset) => write(dataset, message, offset, &layer.strip, &mut self.words)?,
-                Data::Mersenne127(dataset) => write(dataset, message, offset, &layer.strip, &mut self.words)?,
-            }
+            write(&mut layer.data, message, offset, &layer.strip)?;
         }
         Ok(())
     }
 }
 
-/// Writes through machine words where the values fit in them, which is the fast way.
-fn write<F: TableField>(
-    dataset: &mut Dataset<F>,
-    message: usize,
-    offset: usize,
-    values: &[i128],
-    words: &mut Vec<i64>,
-) -> privlin::Result<()> {
-    words.clear();
-    words.extend(values.iter().map_while(|&value| i64::try_from(value).ok()));
-    if words.len() == values.len() {
-        dataset.write_integers(message, offset, words)
-    } else {
-        dataset.write(message, offset, &values.iter().map(|&value| F::from(value)).collect::<Vec<_>>())
-    }
+fn write<T: Integer>(data: &mut Data, message: usize, offset: usize, values: &[T]) -> Result<()> {
+    Ok(match data {
+        Data::Goldilocks(dataset) => dataset.write_run(message, offset, values),
+        Data::Mersenne127(dataset) => dataset.write_run(message, offset, values),
+    }?)
 }

@@ -50,7 +50,7 @@ impl Table {
         let spans = match known {
             Some(Surveyed { rows, spans }) if !roles.by_rows => {
                 let messages = roles.numbers.iter().map(|&(column, _)| spans[column]).collect();
-                Spans { messages, length: rows, crossing: Vec::new() }
+                Spans { messages, length: rows, crossing: None }
             }
             _ => survey(columns, &roles)?,
         };
@@ -62,7 +62,6 @@ impl Table {
         };
         let precision = choose(&spans, digits, name)?;
         let (mut part, planes) = fill(columns, &roles, &precision, spans.length)?;
-        drop(spans);
 
         let (orientation, names, labels) = if roles.by_rows {
             let (names, labels) = roles.turn(columns, count, part.labels.pop())?;
@@ -74,6 +73,26 @@ impl Table {
         let mut joined = Joined::new(&precision, labels);
         joined.add(part)?;
         let description = joined.describe(orientation, names, &mut notes);
+        Ok(Self { description, planes, notes })
+    }
+
+    /// A table with numbered rows as messages, from its transpose. That spares a name and a count for each of
+    /// its columns, which may be millions. Their digits are looked after if `crossed`.
+    pub(crate) fn build_transposed(rows: &mut dyn Columns, crossed: bool, options: &Options) -> Result<Self> {
+        let (digits, mut notes) = (digits(options)?, Notes::new(Role::Table));
+        let roles = Roles::assign(rows, &Options::default().missing(&options.missing), &mut notes)?;
+        let count = roles.numbers.len();
+        let mut spans = Spans::new(count, crossed);
+        (spans.length, _) = read_through(rows, &roles, &mut spans)?;
+        let name = |line: usize| match line.checked_sub(count) {
+            None => format!("row {}", line + 1),
+            Some(column) => format!("column {}", column + 1),
+        };
+        let precision = choose(&spans, digits, name)?;
+        let (part, planes) = fill(rows, &roles, &precision, spans.length)?;
+        let mut joined = Joined::new(&precision, []);
+        joined.add(part)?;
+        let description = joined.describe(Messages::Rows, names_of(roles.numbers), &mut notes);
         Ok(Self { description, planes, notes })
     }
 }
@@ -98,14 +117,14 @@ fn column_called(name: &str) -> String {
 
 fn survey(columns: &mut dyn Columns, roles: &Roles) -> Result<Spans> {
     let width = roles.numbers.len();
-    let mut spans = if roles.by_rows { Spans::new(0, width) } else { Spans::new(width, 0) };
+    let mut spans = Spans::new(if roles.by_rows { 0 } else { width }, roles.by_rows);
     let (rows, _) = read_through(columns, roles, &mut spans)?;
     spans.length = if roles.by_rows { width } else { rows };
     Ok(spans)
 }
 
 /// `name` says what a line is called: a message, or after those a column that crosses them.
-fn choose(spans: &Spans, digits: Option<i32>, name: impl Fn(usize) -> String) -> Result<Precision> {
+fn choose(spans: &Spans, digits: Option<i32>, name: impl Fn(usize) -> String) -> Result<Precision<'_>> {
     if spans.length == 0 || spans.messages.is_empty() {
         return Err(Cause::NoRows.into());
     }
@@ -124,7 +143,7 @@ fn choose(spans: &Spans, digits: Option<i32>, name: impl Fn(usize) -> String) ->
 fn fill(
     columns: &mut dyn Columns,
     roles: &Roles,
-    precision: &Precision,
+    precision: &Precision<'_>,
     length: usize,
 ) -> Result<(Part, Vec<Data>)> {
     let mut filler = Filler::new(precision, length)?;

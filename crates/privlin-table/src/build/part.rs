@@ -49,7 +49,7 @@ impl Part {
 
 /// Parts, joined in the order of their rows.
 pub(super) struct Joined<'a> {
-    precision: &'a Precision,
+    precision: &'a Precision<'a>,
     pub length: usize,
     text: Vec<TextColumn>,
     missing: BTreeMap<usize, RunsBuilder>,
@@ -58,7 +58,7 @@ pub(super) struct Joined<'a> {
 }
 
 impl<'a> Joined<'a> {
-    pub fn new(precision: &'a Precision, labels: impl IntoIterator<Item = String>) -> Self {
+    pub fn new(precision: &'a Precision<'a>, labels: impl IntoIterator<Item = String>) -> Self {
         let text = labels.into_iter().map(|name| TextColumn { name, cells: Vec::new() }).collect();
         let sums = vec![vec![0; precision.messages()]; precision.planes.len()];
         Self { precision, length: 0, text, missing: BTreeMap::new(), vanished: BTreeMap::new(), sums }
@@ -125,7 +125,12 @@ impl<'a> Joined<'a> {
 }
 
 /// Notes what was done to the names and the numbers.
-fn report(table: &Description, precision: &Precision, vanished: &BTreeMap<usize, usize>, notes: &mut Notes) {
+fn report(
+    table: &Description,
+    precision: &Precision<'_>,
+    vanished: &BTreeMap<usize, usize>,
+    notes: &mut Notes,
+) {
     let quoted = |&message: &usize| Quoted(&table.names[message]);
     if let Some(list) = listed(table.detail.file_names.keys().map(quoted)) {
         notes.remark(format_args!("names that the file repeats are told apart: {list}"));

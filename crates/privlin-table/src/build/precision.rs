@@ -30,12 +30,12 @@ pub(super) enum Refusal {
     },
 }
 
-pub(super) struct Precision {
+pub(super) struct Precision<'a> {
     pub scale: Scale,
     pub planes: Vec<Plane>,
     /// The unit of each message, and then of each column that crosses them.
     units: Vec<i32>,
-    spans: Vec<Span>,
+    spans: &'a [Span],
     /// Whether `--digits` set the units.
     given: bool,
 }
@@ -55,11 +55,14 @@ impl Line {
     }
 }
 
-impl Precision {
-    pub fn choose(spans: &Spans, digits: Option<i32>) -> Result<Self, Refusal> {
+impl<'a> Precision<'a> {
+    pub fn choose(spans: &'a Spans, digits: Option<i32>) -> Result<Self, Refusal> {
         let count = spans.messages.len();
-        let reaches =
-            spans.messages.iter().map(|&span| Reach::of(span)).chain(spans.crossing.iter().copied());
+        let reaches = spans
+            .messages
+            .iter()
+            .map(|&span| Reach::of(span))
+            .chain(spans.crossing.iter().flatten().copied());
         let need = |reach: Reach| reach.finest.max(reach.top - digits.unwrap_or(KEPT_DIGITS));
         let mut lines: Vec<Line> =
             reaches.map(|reach| Line { reach, need: need(reach), spare: false }).collect();
@@ -70,7 +73,7 @@ impl Precision {
             None => whole,
             Some(_) => {
                 let largest = spans.messages.iter().zip(&lines).map(|(span, line)| {
-                    if spans.crossing.is_empty() {
+                    if spans.crossing.is_none() {
                         span.largest().nearest(line.need)
                     } else {
                         span.largest().beyond(line.need)
@@ -110,7 +113,7 @@ impl Precision {
         scale.rounded |= lines[..count].iter().zip(&units).any(|(line, &unit)| line.reach.finest < unit);
         let widest = planes.iter().fold(0, |widest, plane| plane.largest.max(widest));
         scale.field = FieldKind::holding(count, widest).ok_or(Refusal::TooManyMessages)?;
-        Ok(Self { scale, planes, units, spans: spans.messages.clone(), given: digits.is_some() })
+        Ok(Self { scale, planes, units, spans: &spans.messages, given: digits.is_some() })
     }
 
     pub fn messages(&self) -> usize {

@@ -127,7 +127,7 @@ impl Survey {
         Ok((description, notes.worded(style)))
     }
 
-    fn precision(&self, options: &Options) -> Result<Precision> {
+    fn precision(&self, options: &Options) -> Result<Precision<'_>> {
         if self.names.len() != self.spans.messages.len() {
             return Err(misfit("the survey is damaged"));
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::columns::{Pass, Strip};
+use crate::columns::{Pass, Strip, Word};
 use crate::decimal::{Decimal, Span, digits};
 use crate::error::Result;
 
@@ -41,12 +41,12 @@ pub(super) struct Spans {
     pub length: usize,
     /// With rows as messages, the file's columns.
     #[serde(skip)]
-    pub crossing: Vec<Reach>,
+    pub crossing: Option<Vec<Reach>>,
 }
 
 impl Spans {
-    pub fn new(messages: usize, crossing: usize) -> Self {
-        Self { messages: vec![Span::default(); messages], length: 0, crossing: vec![Reach::NONE; crossing] }
+    pub fn new(messages: usize, crossed: bool) -> Self {
+        Self { messages: vec![Span::default(); messages], length: 0, crossing: crossed.then(Vec::new) }
     }
 }
 
@@ -62,15 +62,15 @@ impl Pass for Spans {
         let span = &mut self.messages[message];
         match strip {
             // Once the last digit is known to count, only the largest can matter.
-            Strip::Integers(integers) if span.finest() <= 0 => {
-                let largest = integers.iter().fold(0, |largest, n| n.unsigned_abs().max(largest));
-                let negative = integers.iter().fold(0, |any, n| any | n) < 0;
-                span.add(Decimal { magnitude: largest.into(), exponent: 0, negative });
-            }
+            Strip::Shorts(integers) if span.finest() <= 0 => span.add(Word::largest(integers)),
+            Strip::Integers(integers) if span.finest() <= 0 => span.add(Word::largest(integers)),
             _ => (0..strip.len()).filter_map(|i| strip.get(i)).for_each(|number| span.add(number)),
         }
-        for (i, reach) in self.crossing.iter_mut().skip(offset).take(strip.len()).enumerate() {
-            strip.get(i).inspect(|&number| reach.add(number));
+        if let Some(crossing) = &mut self.crossing {
+            crossing.resize(crossing.len().max(offset + strip.len()), Reach::NONE);
+            for (i, reach) in crossing[offset..][..strip.len()].iter_mut().enumerate() {
+                strip.get(i).inspect(|&number| reach.add(number));
+            }
         }
         Ok(())
     }

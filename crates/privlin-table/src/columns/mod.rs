@@ -1,5 +1,6 @@
 //! The one way into a table: every format hands over typed columns.
 
+mod decoder;
 mod float;
 mod numbers;
 mod roles;
@@ -11,7 +12,7 @@ pub use numbers::{Element, Native, Numbers};
 pub(crate) use roles::Roles;
 pub use sink::Sink;
 pub(crate) use sink::{Pass, read_through};
-pub(crate) use strip::Strip;
+pub(crate) use strip::{Strip, Word};
 
 use crate::error::{Cause, Error, Result};
 

@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
+use super::decoder::{Decoder, Infinity, Path};
 use super::roles::{Role, Roles};
-use super::strip::{Decoder, Infinity, Path, Strip};
+use super::strip::Strip;
 use super::{Columns, Numbers, misfit};
 use crate::decimal::Decimal;
 use crate::error::{Cause, Result};
 
-/// The most cells of a strip. Those of neighbouring strips then share lines of the nearest cache.
-const STRIP: usize = 256;
 /// The single cells that are gathered before they are passed on, unless a few rows take more.
 const TILE: usize = 1 << 14;
 
@@ -187,7 +186,7 @@ impl Sink<'_> {
 }
 
 fn pieces(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    range.clone().step_by(STRIP).map(move |start| start..range.end.min(start + STRIP))
+    range.clone().step_by(Strip::LONGEST).map(move |start| start..range.end.min(start + Strip::LONGEST))
 }
 
 /// Numbers, and their place in the table.

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 
 use header::Header;
 
-use crate::columns::{Column, Columns, Numbers, Sink};
+use crate::columns::{Column, Columns, Element, Numbers, Sink};
 use crate::error::{Cause, Result};
 use crate::options::{Messages, Options};
 use crate::source::{Progress, Source};
@@ -25,7 +25,13 @@ pub(crate) fn load(source: &Source, options: &Options, progress: &mut Progress<'
             Cause::Inapplicable { flag, reason: "a .npy array holds numbers and nothing else" }.into()
         );
     }
-    let header = Header::read(source.reader())?;
+    let mut header = Header::read(source.reader())?;
+    let by_rows = options.messages == Messages::Rows;
+    let transposed = by_rows && options.names.is_none() && options.text.is_empty();
+    if transposed {
+        header.shape.reverse();
+        header.fortran = !header.fortran;
+    }
     let mut array = Array { source, progress, header };
     // Nothing is allocated for the columns until the file is seen to have a number for each.
     let row = (header.shape[1] * header.element.size()) as u64;
@@ -33,10 +39,18 @@ pub(crate) fn load(source: &Source, options: &Options, progress: &mut Progress<'
     if found < row {
         return Err(array.wrong_length(found).into());
     }
-    // Unless a column is made to name them, rows go by their numbers, and that needs no note.
-    let numbered = options.number_rows || (options.names.is_none() && options.text.is_empty());
-    let options = options.clone().number_rows(numbered && options.messages == Messages::Rows);
-    Table::build(&mut array, &options, None)
+    if !transposed {
+        return Table::build(&mut array, &options.clone().number_rows(by_rows && options.number_rows), None);
+    }
+    // Integers are kept whole, so their columns need no looking after.
+    let may_round =
+        options.digits.is_some() || matches!(header.element, Element::F16 | Element::F32 | Element::F64);
+    Table::build_transposed(&mut array, may_round, options).map_err(|error| match *error.cause() {
+        Cause::Infinite { row, column, negative } => {
+            Cause::Infinite { row: column, column: row, negative }.into()
+        }
+        _ => error,
+    })
 }
 
 struct Array<'a, 'b> {
