@@ -115,7 +115,6 @@ impl Rows {
     }
 
     /// The words of each row that has any. The caller must leave every element below the modulus.
-    #[allow(dead_code)]
     pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [u32]> {
         let len = self.row_len();
         let words = &mut self.words[self.start..][..self.rows * self.stride];

@@ -27,6 +27,9 @@ pub enum Error {
     #[error("index {index} is given more than once")]
     RepeatedIndex { index: usize },
 
+    #[error("index {index} comes after {after}, and the indices must ascend")]
+    NotAscending { index: usize, after: usize },
+
     #[error("row {row} has {found} entries, and the first has {expected}")]
     RaggedMatrix { row: usize, expected: usize, found: usize },
 

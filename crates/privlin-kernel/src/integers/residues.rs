@@ -1,8 +1,12 @@
 //! Between the words of elements and the integers of least magnitude that stand for them.
 
+use alloc::vec::Vec;
+
 use super::run::{Integer, Run, with_slice};
+use super::total::{Long, Total};
 use super::width::Extent;
 use crate::Modulus;
+use crate::modulus::limbs_of;
 
 /// The integers from −(p − 1)/2 to (p − 1)/2 for a modulus p, as far as `i128` holds them.
 #[derive(Clone, Debug)]
@@ -54,10 +58,45 @@ impl Centred {
         (value < 0 && limbs.iter().copied().take(p.len()).eq(long_limbs(value, p))).then_some(value)
     }
 
+    /// Replaces `out` by the integers that stand for the elements in `words`, and says whether all are within `i128`.
+    pub fn read_words(&self, words: &[u32], out: &mut Vec<i128>) -> bool {
+        fn read<const WORDS: usize>(words: &[u32], p: u128, out: &mut Vec<i128>) {
+            let join = |words: &[u32; WORDS]| {
+                words.iter().rev().fold(0, |high, &word| high << 32 | u128::from(word))
+            };
+            out.extend(words.as_chunks().0.iter().map(|words| centre(join(words), p)));
+        }
+        out.clear();
+        match (self.modulus.words(), self.small) {
+            (1, Some(p)) => read::<1>(words, p, out),
+            (2, Some(p)) => read::<2>(words, p, out),
+            (_, Some(p)) => read::<4>(words, p, out),
+            (len, None) => {
+                let limbs: Vec<u64> = limbs_of(words).collect();
+                out.extend(limbs.chunks_exact(len / 2).map_while(|limbs| self.integer(limbs)));
+            }
+        }
+        out.len() == words.len() / self.modulus.words()
+    }
+
+    /// Overwrites `words` with `totals` modulo a modulus of at most 128 bits.
+    pub(super) fn write_totals(&self, totals: &[Long], words: &mut [u32]) {
+        let p = low_limbs(self.modulus.limbs());
+        for (&total, words) in totals.iter().zip(words.chunks_exact_mut(self.modulus.words())) {
+            let negative = (total[1] as i128) < 0;
+            let [low, high] = if negative { total.map(|half| !half).plus([1, 0]) } else { total };
+            let mut limbs = [low as u64, (low >> 64) as u64, high as u64, (high >> 64) as u64];
+            self.modulus.reduce(&mut limbs);
+            let size = low_limbs(&limbs);
+            let residue = if negative && size != 0 { p - size } else { size };
+            words.iter_mut().enumerate().for_each(|(at, word)| *word = (residue >> (32 * at)) as u32);
+        }
+    }
+
     /// Overwrites `words` with the elements that the integers of `run` are congruent to, as far as both reach.
     pub fn write_words(&self, run: Run<'_>, words: &mut [u32]) {
         if Extent::of(run).largest() <= self.largest() {
-            return self.widen(run, words);
+            return self.widen_plainly(run, words);
         }
         for (at, words) in words.chunks_exact_mut(self.modulus.words()).take(run.len()).enumerate() {
             self.widen_slice(&[self.reduce(run.get(at))], words);
@@ -68,6 +107,11 @@ impl Centred {
     #[inline(always)]
     pub(super) fn widen(&self, run: Run<'_>, words: &mut [u32]) {
         with_slice!(run, values => self.widen_slice(values, words));
+    }
+
+    /// The one copy of [`widen`](Self::widen) for any processor.
+    pub(super) fn widen_plainly(&self, run: Run<'_>, words: &mut [u32]) {
+        self.widen(run, words);
     }
 
     /// A negative number gets the modulus added, without a branch: signs in a table are as good as random.

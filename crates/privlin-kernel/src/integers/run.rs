@@ -1,8 +1,11 @@
 //! Slices of integers of any type, so that code over all the types is compiled once.
 
+use alloc::vec::Vec;
 use core::ops::{BitOr, BitXor, Shr};
 
 use bytemuck::Pod;
+
+use crate::{Result, memory};
 
 mod sealed {
     pub trait Sealed {}
@@ -106,8 +109,14 @@ impl Run<'_> {
     ///
     /// # Panics
     /// Like indexing, if there is no such place.
+    #[inline]
     pub fn get(self, at: usize) -> i128 {
         with_slice!(self, values => wide(values[at]))
+    }
+
+    /// Replaces the contents of `out`.
+    pub(super) fn copy_to(self, out: &mut Vec<i128>) -> Result<()> {
+        with_slice!(self, values => memory::refill(out, values.iter().copied().map(wide)))
     }
 }
 

@@ -58,7 +58,7 @@ impl<F: Field> Answer<F> {
         bytes
             .chunks_exact(row_bytes)
             .enumerate()
-            .try_for_each(|(row, bytes)| answer.rows.write_bytes(row, bytes))?;
+            .try_for_each(|(row, bytes)| answer.rows.write_bytes(row, 0, bytes))?;
         Ok(answer)
     }
 

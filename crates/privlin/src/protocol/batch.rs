@@ -7,12 +7,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use hashbrown::HashMap;
-use privlin_kernel::integers::Sliced;
 use privlin_kernel::{Kernel, Product, Rows};
 
-use super::Block;
 use super::store::Store;
 use super::words::{self, Words, degree, lift, planes_of};
+use super::{Block, Dataset};
 use crate::error::Result;
 use crate::field::Field;
 use crate::matrix::Matrix;
@@ -47,17 +46,12 @@ impl<'a, F: Field> Pending<'a, F> {
     }
 
     /// Overwrites `out` with the next rows, of which there must be enough, from `column` on.
-    pub(super) fn compute(
-        &mut self,
-        kernel: &Kernel,
-        messages: &Store<F>,
-        column: usize,
-        out: &mut Words<F>,
-    ) -> Result<()> {
+    pub(super) fn compute(&mut self, dataset: &Dataset<F>, column: usize, out: &mut Words<F>) -> Result<()> {
+        let Dataset { messages, kernel, instructions } = dataset;
         let mut filled = 0;
         while filled < out.rows() && !self.blocks.is_empty() {
             let Batch { bands, products, indices, rows } = self.take(out.rows() - filled);
-            let (length, mut first) = (out.cols(), filled * degree::<F>());
+            let (length, first) = (out.cols(), filled * degree::<F>());
             match messages {
                 Store::Words(messages) => {
                     let weights = prepare_all(kernel, &bands, |matrix| kernel.prepare(matrix, length))?;
@@ -68,12 +62,13 @@ impl<'a, F: Field> Pending<'a, F> {
                     messages.planes.combine_from(column, &products, &mut out.planes, first).map_err(lift)?;
                 }
                 Store::Narrow(table) => {
-                    let weights = prepare_all(kernel, &bands, |matrix| Sliced::new(kernel, matrix, length))?;
-                    for (band, terms, addends) in products {
-                        let product = (&weights[band], &indices[terms], &indices[addends]);
-                        table.combine_from(column, product, &mut out.planes, first).map_err(lift)?;
-                        first += product.2.len();
-                    }
+                    let lay_out = |matrix: &Rows| table.prepare(kernel, *instructions, matrix, length);
+                    let weights = prepare_all(kernel, &bands, lay_out)?;
+                    let products: Vec<_> = products
+                        .into_iter()
+                        .map(|(band, terms, addends)| (&weights[band], &indices[terms], &indices[addends]))
+                        .collect();
+                    table.combine_from(column, &products, &mut out.planes, first).map_err(lift)?;
                 }
             }
             filled += rows;

@@ -50,6 +50,10 @@ impl<F: Field> Block<F> {
         &self.echelon
     }
 
+    pub(crate) fn shared_echelon(&self) -> &Arc<Echelon<F>> {
+        &self.echelon
+    }
+
     /// The number of rows that the block downloads.
     pub fn rows(&self) -> usize {
         self.echelon.rank()

@@ -3,7 +3,7 @@
 use alloc::vec;
 use core::ops::{Range, RangeInclusive};
 
-use privlin_kernel::integers::Integer;
+use privlin_kernel::integers::{Instructions, Integer};
 use privlin_kernel::{Backend, Kernel, Modulus};
 
 use super::batch::Pending;
@@ -23,8 +23,9 @@ const PIECE_BYTES: usize = 4 << 20;
 /// One made by [`narrow`](Self::narrow) holds each message in as few bytes as its values need.
 #[derive(Clone, Debug)]
 pub struct Dataset<F> {
-    messages: Store<F>,
-    kernel: Kernel,
+    pub(super) messages: Store<F>,
+    pub(super) kernel: Kernel,
+    pub(super) instructions: Instructions,
 }
 
 impl<F: Field> Dataset<F> {
@@ -42,7 +43,8 @@ impl<F: Field> Dataset<F> {
 
     /// A dataset of zeros for small integers, with a message for each of `bounds`: its least and greatest value.
     ///
-    /// A message takes 1, 2, 4, 8 or 16 bytes an entry, signed or not. The bounds only spare a copy: a write that does
+    /// A message takes 1, 2, 4, 8 or 16 bytes an entry, signed or not. One of 20 to 27 digits takes 8, and up to 4
+    /// more as far as its entries use the digits after the first 18, which those of doubles seldom do. The bounds only spare a copy: a write that does
     /// not fit widens its message. An element that is no integer of 128 bits widens them all, to the form of
     /// [`zeros`](Self::zeros), which an extension field has from the start.
     ///
@@ -68,7 +70,8 @@ impl<F: Field> Dataset<F> {
         check_nonzero("the number of messages K", messages)?;
         check_nonzero("the length N of a message", length)?;
         let modulus = Modulus::new(F::characteristic()).map_err(lift)?;
-        Ok(Self { messages: store()?, kernel: Kernel::new(&modulus, Backend::best()).map_err(lift)? })
+        let kernel = Kernel::new(&modulus, Backend::best()).map_err(lift)?;
+        Ok(Self { messages: store()?, kernel, instructions: Instructions::best() })
     }
 
     /// Overwrites the entries of a message from `offset` on.
@@ -144,8 +147,11 @@ impl<F: Field> Dataset<F> {
     }
 
     /// Forces an instruction set, which must be among [`Backend::available`]. The answers stay the same.
+    ///
+    /// Until then, sums of narrow messages take the widest vectors that there are, even where no back end does.
     pub fn set_backend(&mut self, backend: Backend) -> Result<()> {
         self.kernel = Kernel::new(self.kernel.modulus(), backend).map_err(lift)?;
+        self.instructions = Instructions::of(backend);
         Ok(())
     }
 
@@ -159,7 +165,7 @@ impl<F: Field> Dataset<F> {
     pub fn answer(&self, query: &Query<F>) -> Result<Answer<F>> {
         let mut pending = self.pending(query)?;
         let mut answer = Answer::zeros(query.rows(), self.length())?;
-        pending.compute(&self.kernel, &self.messages, 0, &mut answer.rows)?;
+        pending.compute(self, 0, &mut answer.rows)?;
         Ok(answer)
     }
 
@@ -169,7 +175,7 @@ impl<F: Field> Dataset<F> {
         let mut pending = self.pending(query)?;
         check_shape("the number of rows of the answer", query.rows(), answer.rows())?;
         check_shape("the length of the rows of the answer", self.length(), answer.cols())?;
-        pending.compute(&self.kernel, &self.messages, 0, &mut answer.rows)
+        pending.compute(self, 0, &mut answer.rows)
     }
 
     /// Hands the answer to `sink` in pieces, in memory that does not grow with the answer. A piece is some whole
@@ -194,7 +200,7 @@ impl<F: Field> Dataset<F> {
                     piece = Answer::zeros(shape.0, shape.1)?;
                 }
                 pending = at_row;
-                pending.compute(&self.kernel, &self.messages, column, &mut piece.rows)?;
+                pending.compute(self, column, &mut piece.rows)?;
                 sink(&piece)?;
             }
         }

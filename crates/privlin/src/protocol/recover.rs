@@ -12,9 +12,10 @@ use crate::field::Field;
 use crate::matrix::{Matrix, add_multiple};
 
 /// The demand as `weights` times the listed rows of the answer.
-struct Combination<F> {
-    rows: Vec<usize>,
-    weights: Matrix<F>,
+pub(crate) struct Combination<F> {
+    /// Strictly ascending.
+    pub(crate) rows: Vec<usize>,
+    pub(crate) weights: Matrix<F>,
 }
 
 /// A block and the index of its first row in the answer.
@@ -31,19 +32,25 @@ impl<F: Field> Query<F> {
     ) -> Result<Matrix<F>> {
         check_shape("the number of messages of the query", demand.params().messages(), self.messages())?;
         check_shape("the number of rows of the answer", self.rows(), answer.rows())?;
-        let (support, v) = (demand.support(), demand.matrix());
+        let combination = Combination::find(self.blocks(), demand.support(), &demand.matrix())?;
+        answer.combine(&combination.weights, &combination.rows)
+    }
+}
+
+impl<F: Field> Combination<F> {
+    /// How the rows of `blocks`, in order, make up `v` on `support`.
+    pub(crate) fn find(blocks: &[Block<F>], support: &[usize], v: &Matrix<F>) -> Result<Self> {
         check_shape("the number of columns of V", support.len(), v.cols())?;
         let mut next_row = 0;
         let mut placed = Vec::new();
-        for block in self.blocks() {
+        for block in blocks {
             placed.push((next_row, block));
             next_row += block.rows();
         }
-        let combination = match placed.iter().find_map(|&block| within_block(block, support, &v)) {
-            Some(combination) => combination,
-            None => across_blocks(&connected(&placed, support), support, &v)?,
-        };
-        answer.combine(&combination.weights, &combination.rows)
+        match placed.iter().find_map(|&block| within_block(block, support, v)) {
+            Some(combination) => Ok(combination),
+            None => across_blocks(&connected(&placed, support), support, v),
+        }
     }
 }
 
@@ -64,6 +71,7 @@ fn within_block<F: Field>(
             Err(pivots_before) => on_free.push((j, column - pivots_before)),
         }
     }
+    on_pivots.sort_unstable_by_key(|&(_, row)| row);
     let spanned = (0..v.rows()).all(|i| {
         let mut residue = vec![F::ZERO; echelon.free().cols()];
         on_free.iter().for_each(|&(j, place)| residue[place] = -v[(i, j)]);

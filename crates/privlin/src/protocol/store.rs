@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 use privlin_kernel::Modulus;
 use privlin_kernel::integers::{Run, Table};
 
-use super::words::{Words, degree, integer_of, lift};
+use super::words::{Words, degree, element_of, integer_of, lift};
 use crate::error::{Result, check_index};
 use crate::field::Field;
 
@@ -44,7 +44,7 @@ impl<F: Field> Store<F> {
     pub(super) fn get(&self, message: usize, position: usize) -> F {
         match self {
             Self::Words(words) => words.get(message, position),
-            Self::Narrow(table) => F::from(table.run(message, position..position + 1).get(0)),
+            Self::Narrow(table) => element_of(table.get(message, position)),
         }
     }
 
@@ -84,6 +84,9 @@ impl<F: Field> Store<F> {
 
 fn widened<F: Field>(table: &Table) -> Result<Words<F>> {
     let mut words = Words::zeros(table.rows(), table.cols())?;
-    (0..table.rows()).try_for_each(|row| words.write_run(row, 0, table.run(row, 0..table.cols())))?;
+    let mut buffer = Vec::new();
+    for row in 0..table.rows() {
+        words.write_run(row, 0, table.read(row, 0..table.cols(), &mut buffer))?;
+    }
     Ok(words)
 }

@@ -97,10 +97,10 @@ impl<F: Field> Words<F> {
         })
     }
 
-    /// Overwrites a row with the bytes of its entries, and refuses a coordinate that is not below the modulus.
-    pub(super) fn write_bytes(&mut self, row: usize, bytes: &[u8]) -> Result<()> {
+    /// Overwrites entries of a row with their bytes, and refuses a coordinate that is not below the modulus.
+    pub(super) fn write_bytes(&mut self, row: usize, offset: usize, bytes: &[u8]) -> Result<()> {
         let quads = bytes.as_chunks().0;
-        self.write_with(row, 0, self.cols(), |at, coordinate, words| {
+        self.write_with(row, offset, bytes.len() / F::byte_len(), |at, coordinate, words| {
             let quads = &quads[(at * degree::<F>() + coordinate) * width::<F>()..][..width::<F>()];
             words.iter_mut().zip(quads).for_each(|(word, &quad)| *word = u32::from_le_bytes(quad));
         })
@@ -114,14 +114,28 @@ impl<F: Field> Words<F> {
     /// Appends the bytes of all entries, row by row.
     pub(super) fn append_bytes(&self, out: &mut Vec<u8>) {
         out.reserve(self.rows() * self.cols() * F::byte_len());
+        (0..self.rows()).for_each(|row| self.append_row(row, 0..self.cols(), out));
+    }
+
+    /// Appends the bytes of some entries of a row.
+    pub(super) fn append_row(&self, row: usize, cols: Range<usize>, out: &mut Vec<u8>) {
         let mut append = |words: &[u32]| out.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-        for row in 0..self.rows() {
-            if degree::<F>() == 1 {
-                append(self.planes.row(row));
-            } else {
-                (0..self.cols()).for_each(|col| self.entry(row, col).for_each(&mut append));
-            }
+        if degree::<F>() == 1 {
+            append(self.span(row, cols));
+        } else {
+            cols.for_each(|col| self.entry(row, col).for_each(&mut append));
         }
+    }
+
+    fn span(&self, plane: usize, cols: Range<usize>) -> &[u32] {
+        &self.planes.row(plane)[cols.start * width::<F>()..cols.end * width::<F>()]
+    }
+
+    /// Replaces `out` by some entries of a row as centred integers, and says whether all are such.
+    pub(super) fn read_integers(&self, row: usize, cols: Range<usize>, out: &mut Vec<i128>) -> bool {
+        let span = |plane| self.span(plane, cols.clone());
+        planes_of::<F>(row).skip(1).flat_map(span).all(|&word| word == 0)
+            && Centred::new(self.planes.modulus()).read_words(span(row * degree::<F>()), out)
     }
 
     /// One entry, as a field element.
@@ -154,8 +168,18 @@ pub(super) fn weights<F: Field>(modulus: &Modulus, matrix: &Matrix<F>, rows: Ran
     Ok(planes)
 }
 
+/// The integers of least magnitude that stand for the elements of the prime field.
+pub(crate) fn centred<F: Field>() -> Result<Centred> {
+    Ok(Centred::new(&Modulus::new(F::characteristic()).map_err(lift)?))
+}
+
+/// `F::from(value)`, which divides in 128 bits even where 64 would do.
+pub(crate) fn element_of<F: Field>(value: i128) -> F {
+    i64::try_from(value).map_or_else(|_| F::from(value), F::from)
+}
+
 /// The integer of least magnitude that stands for `element`, if there is one and `i128` holds it.
-pub(crate) fn integer_of<F: Field>(element: F, centred: &Centred) -> Option<i128> {
+pub(super) fn integer_of<F: Field>(element: F, centred: &Centred) -> Option<i128> {
     let mut coordinates = element.to_base_prime_field_elements();
     let number = coordinates.next()?.into_bigint();
     coordinates.all(|other| other.is_zero()).then(|| centred.integer(number.as_ref()))?

@@ -6,12 +6,17 @@ use core::hash::Hasher;
 use twox_hash::XxHash64;
 
 use super::header::Kind;
-use super::{Fault, Request, checksum};
+use super::reader::{Bytes, Reader};
+use super::stream::{Stream, pull};
+use super::{CHECKSUM, Fault, Request, checksum, final_checksum};
+use crate::code::Coefficients;
 use crate::error::{Error, Result, check_shape};
 use crate::field::Field;
-use crate::protocol::{Answer, Dataset};
+use crate::matrix::Matrix;
+use crate::protocol::{Answer, Combination, Dataset, Demand, Gatherer, Values};
 
-const CHECKSUM: usize = 8;
+/// The most entries that are read from a source at once.
+const STEP: usize = 1 << 12;
 
 impl<F: Field> Request<F> {
     /// The exact number of bytes of the answer, or `u64::MAX` if it has more.
@@ -54,27 +59,66 @@ impl<F: Field> Request<F> {
 
     /// Decodes the answer to this request, and refuses the answer to any other.
     pub fn decode_answer(&self, bytes: &[u8]) -> Result<Answer<F>> {
-        let mut reader = Kind::ANSWER.read::<F>(bytes, self.table)?;
-        let (expected, found) = (self.checksum(), reader.word("the header")?);
-        if found != expected {
-            return Err(Fault::OtherQuery { expected, found }.into());
-        }
+        let mut reader = self.read_answer_header(bytes)?;
         let (rows, cols) = (self.query.rows(), self.table.length);
-        let stated = usize::try_from(reader.word("the header")?).unwrap_or(usize::MAX);
-        check_shape("the number of rows of the answer", rows, stated)?;
         let parse = |entries: &[u8]| Answer::from_entries(rows, cols, entries);
         let answer = reader.elements::<F, _>("the answer's rows", (rows, cols), parse)?;
         reader.finish()?;
         Ok(answer)
     }
 
+    /// Z = V·X_W from the answer to this request, as [`decode_answer`](Self::decode_answer) and
+    /// [`Query::recover`](crate::Query::recover) give it, but in memory that follows the results and not the answer.
+    /// Every row is checked, whether or not it is needed.
+    ///
+    /// `source` is as for [`packed::Request::recover`](super::packed::Request::recover).
+    pub fn recover<C: Coefficients<F>, E: From<Error>>(
+        &self,
+        demand: &Demand<F, C>,
+        source: impl FnMut(&mut [u8]) -> core::result::Result<usize, E>,
+    ) -> core::result::Result<Matrix<F>, E> {
+        check_shape("the number of messages of the query", demand.params().messages(), self.table.messages)?;
+        let combination = Combination::find(self.query.blocks(), demand.support(), &demand.matrix())?;
+        pull(source, |stream| self.gather(stream, &combination))
+    }
+
+    fn gather(&self, stream: &mut Stream<'_>, combination: &Combination<F>) -> Result<Matrix<F>> {
+        let (header, length) = (self.answer_header().len(), self.table.length);
+        self.read_answer_header(stream.peek(header))?;
+        stream.bytes("the header", header)?;
+        let mut gatherer = Gatherer::new(combination, length)?;
+        gatherer.start(0..length)?;
+        for row in 0..self.query.rows() {
+            let wanted = gatherer.wants(row);
+            for offset in (0..length).step_by(STEP) {
+                let bytes = stream.elements::<F>("the answer's rows", STEP.min(length - offset))?;
+                if wanted {
+                    gatherer.take(offset, Values::Elements(bytes))?;
+                }
+            }
+        }
+        stream.checksum()?;
+        stream.finish()?;
+        Ok(gatherer.finish())
+    }
+
     fn answer_header(&self) -> Vec<u8> {
         let mut out = Kind::ANSWER.write::<F>(self.table);
-        out.extend([self.checksum(), self.query.rows() as u64].into_iter().flat_map(u64::to_le_bytes));
+        out.extend(
+            [final_checksum(&self.bytes), self.query.rows() as u64].into_iter().flat_map(u64::to_le_bytes),
+        );
         out
     }
 
-    fn checksum(&self) -> u64 {
-        u64::from_le_bytes(*self.bytes.last_chunk::<CHECKSUM>().expect("a query ends in its checksum"))
+    /// A reader placed after the header.
+    fn read_answer_header<'a>(&self, bytes: &'a [u8]) -> Result<Reader<'a>> {
+        let mut reader = Kind::ANSWER.read::<F>(bytes, self.table)?;
+        let (expected, found) = (final_checksum(&self.bytes), reader.word("the header")?);
+        if found != expected {
+            return Err(Fault::OtherQuery { expected, found }.into());
+        }
+        let stated = usize::try_from(reader.word("the header")?).unwrap_or(usize::MAX);
+        check_shape("the number of rows of the answer", self.query.rows(), stated)?;
+        Ok(reader)
     }
 }

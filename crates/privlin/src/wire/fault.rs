@@ -8,7 +8,7 @@ pub enum Fault {
     #[error("these bytes are not a privlin {what}: they do not start with {magic}")]
     Magic { what: &'static str, magic: &'static str },
 
-    #[error("the bytes are in format version {found}, and this program reads version {}", super::VERSION)]
+    #[error("the bytes are in format version {found}, and {}", wanted(*found))]
     Version { found: u32 },
 
     #[error("the bytes are for a different field: its fingerprint is {found:016x}, not {expected:016x}")]
@@ -47,4 +47,24 @@ pub enum Fault {
 
     #[error("the format numbers {what} in four bytes, up to {}, and here there are {count}", u32::MAX)]
     TooMany { what: &'static str, count: usize },
+
+    #[error("the bytes are malformed at byte {offset}: {rule}")]
+    Malformed { offset: usize, rule: &'static str },
+
+    #[error(
+        "a piece of the answer is lost, repeated or out of order: position {expected} is due, not {found}"
+    )]
+    Piece { expected: u64, found: u64 },
+
+    #[error("the query would take more than the {budget} bytes of memory that it may")]
+    OverBudget { budget: usize },
+}
+
+/// A decoder that refuses one of the two versions is the other's.
+fn wanted(found: u32) -> &'static str {
+    match found {
+        super::VERSION => "should be in version 2",
+        super::packed::VERSION => "should be in version 1",
+        _ => "this program reads version 1 and version 2",
+    }
 }

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::reader::Reader;
-use super::{Fault, VERSION, checksum};
+use super::reader::{Bytes, Reader};
+use super::{Fault, VERSION, checksum, packed};
 use crate::error::Result;
 use crate::field::{Field, basis_element};
 
@@ -19,7 +19,17 @@ impl TableId {
     /// A table of `messages` messages of `length` elements. `description` is whatever else gives an answer its
     /// meaning, such as the names of the messages; only its [`checksum`] is kept.
     pub fn new(messages: usize, length: usize, description: &[u8]) -> Self {
-        Self { messages, length, fingerprint: checksum(description) }
+        Self::with_fingerprint(messages, length, checksum(description))
+    }
+
+    /// The table whose description has this [`fingerprint`](Self::fingerprint), for a worker that lacks the rest.
+    pub fn with_fingerprint(messages: usize, length: usize, fingerprint: u64) -> Self {
+        Self { messages, length, fingerprint }
+    }
+
+    /// The checksum of the description.
+    pub fn fingerprint(self) -> u64 {
+        self.fingerprint
     }
 
     fn shape(self) -> (u64, u64) {
@@ -27,20 +37,48 @@ impl TableId {
     }
 }
 
-/// A query or an answer.
+/// The version that the bytes of a query or an answer say they are in, if they start as either does.
+pub fn version(bytes: &[u8]) -> Option<u32> {
+    let rest =
+        [Kind::QUERY, Kind::ANSWER].iter().find_map(|kind| bytes.strip_prefix(kind.magic.as_bytes()))?;
+    rest.first_chunk().copied().map(u32::from_le_bytes)
+}
+
+/// A query or an answer, in one version.
 #[derive(Clone, Copy)]
 pub(super) struct Kind {
     what: &'static str,
     magic: &'static str,
+    version: u32,
 }
 
 impl Kind {
-    pub(super) const QUERY: Self = Self { what: "query", magic: "PLTQ" };
-    pub(super) const ANSWER: Self = Self { what: "answer", magic: "PLTA" };
+    pub(super) const QUERY: Self = Self { what: "query", magic: "PLTQ", version: VERSION };
+    pub(super) const ANSWER: Self = Self { what: "answer", magic: "PLTA", version: VERSION };
+    pub(super) const PACKED_QUERY: Self = Self { version: packed::VERSION, ..Self::QUERY };
+    pub(super) const PACKED_ANSWER: Self = Self { version: packed::VERSION, ..Self::ANSWER };
+
+    /// The magic and the version.
+    pub(super) fn start(self) -> Vec<u8> {
+        [self.magic.as_bytes(), &self.version.to_le_bytes()].concat()
+    }
+
+    /// Looks at as much of the magic as is there, so that short bytes of another kind are not called truncated.
+    pub(super) fn check_magic(self, bytes: &[u8]) -> Result<()> {
+        let Self { what, magic, .. } = self;
+        let matches = bytes.iter().zip(magic.as_bytes()).all(|(found, expected)| found == expected);
+        if matches { Ok(()) } else { Err(Fault::Magic { what, magic }.into()) }
+    }
+
+    /// Passes over the magic, and checks the version.
+    pub(super) fn read_start(self, bytes: &mut impl Bytes) -> Result<()> {
+        bytes.bytes("the header", self.magic.len())?;
+        let found = u32::from_le_bytes(bytes.array("the header")?);
+        if found == self.version { Ok(()) } else { Err(Fault::Version { found }.into()) }
+    }
 
     pub(super) fn write<F: Field>(self, table: TableId) -> Vec<u8> {
-        let mut out = Vec::from(self.magic);
-        out.extend(VERSION.to_le_bytes());
+        let mut out = self.start();
         let (messages, length) = table.shape();
         out.extend(
             [fingerprint::<F>(), messages, length, table.fingerprint].into_iter().flat_map(u64::to_le_bytes),
@@ -50,16 +88,9 @@ impl Kind {
 
     /// A reader placed after the header.
     pub(super) fn read<F: Field>(self, bytes: &[u8], table: TableId) -> Result<Reader<'_>> {
-        let Self { what, magic } = self;
-        if bytes.iter().zip(magic.as_bytes()).any(|(found, expected)| found != expected) {
-            return Err(Fault::Magic { what, magic }.into());
-        }
+        self.check_magic(bytes)?;
         let mut reader = Reader::new(bytes);
-        reader.take("the header", magic.len() as u64)?;
-        match u32::from_le_bytes(reader.array("the header")?) {
-            VERSION => {}
-            found => return Err(Fault::Version { found }.into()),
-        }
+        self.read_start(&mut reader)?;
         let mut word = || reader.word("the header");
         let (field, shape, found) = (word()?, (word()?, word()?), word()?);
         // The shape comes first: a table's field is more likely the effect of a mix-up than its cause.

@@ -1,4 +1,4 @@
-//! Queries and answers as bytes. `docs/format.md` gives the layout.
+//! Queries and answers as bytes: version 1 here, and version 2 in [`packed`]. `docs/format.md` gives the layouts.
 //!
 //! A query has exactly one encoding, and the decoders take no other, so the bytes show nothing that the query does
 //! not. They trust no count before they have compared it with the bytes at hand.
@@ -22,25 +22,40 @@
 //! ```
 
 mod answer;
+mod budget;
 mod fault;
 mod header;
+pub mod packed;
 mod query;
 mod reader;
+mod stream;
 
 use alloc::vec::Vec;
 
+use hashbrown::HashSet;
+
+use self::budget::{cost, echelon_cost};
 pub use self::fault::Fault;
-pub use self::header::TableId;
+pub use self::header::{TableId, version};
+pub use self::stream::source;
 use crate::error::Result;
 use crate::field::Field;
-use crate::protocol::Query;
+use crate::protocol::{Block, Query};
 
-/// The version of the format that this crate writes and reads.
+/// The version of the format that [`Request`] writes and reads.
 pub const VERSION: u32 = 1;
+
+/// The bytes of a checksum.
+const CHECKSUM: usize = 8;
 
 /// The format's checksum: XXH64 with seed 0. It finds accidents, and is no defence against forgery.
 pub fn checksum(bytes: &[u8]) -> u64 {
     twox_hash::XxHash64::oneshot(0, bytes)
+}
+
+/// The checksum that ends a query, by which an answer names it.
+fn final_checksum(query: &[u8]) -> u64 {
+    u64::from_le_bytes(*query.last_chunk().expect("a query ends in its checksum"))
 }
 
 /// A query for one table, with its bytes. It writes and reads its own answer, which fits no other request.
@@ -60,13 +75,30 @@ impl<F: Field> Request<F> {
 
     /// Decodes a query, which must be for this field and this table. Time and memory are linear in the bytes.
     pub fn decode(bytes: Vec<u8>, table: TableId) -> Result<Self> {
+        Self::decode_within(bytes, table, usize::MAX)
+    }
+
+    /// As [`decode`](Self::decode), but it stops with [`Fault::OverBudget`] before it would take more than `budget`
+    /// bytes of memory besides `bytes`. A query of large blocks takes about twice its bytes, and one of many tiny
+    /// matrices about ten times.
+    pub fn decode_within(bytes: Vec<u8>, table: TableId, budget: usize) -> Result<Self> {
         F::self_check()?;
-        Ok(Self { query: query::decode(&bytes, table)?, table, bytes })
+        Ok(Self { query: query::decode(&bytes, table, budget)?, table, bytes })
     }
 
     /// The query.
     pub fn query(&self) -> &Query<F> {
         &self.query
+    }
+
+    /// The bytes of memory that it holds, with its [`bytes`](Self::bytes).
+    pub fn memory(&self) -> usize {
+        let (blocks, mut seen) = (self.query.blocks(), HashSet::new());
+        let each = blocks.iter().map(|block| {
+            let is_new = seen.insert(core::ptr::from_ref(block.echelon()));
+            cost::<usize>(block.messages().len()) + if is_new { echelon_cost(block.echelon()) } else { 0 }
+        });
+        self.bytes.capacity() + cost::<Block<F>>(blocks.len()) + each.sum::<usize>()
     }
 
     /// What the client sends.

@@ -1,11 +1,12 @@
 //! A query: its distinct matrices in ascending order, then its blocks, each of which names one.
 
 use alloc::collections::BTreeMap;
-use alloc::{sync::Arc, vec, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 use core::ptr;
 
+use super::budget::{Budget, Shared};
 use super::header::Kind;
-use super::reader::{NUMBER, Reader};
+use super::reader::{Bytes, NUMBER, Reader};
 use super::{Fault, TableId, checksum};
 use crate::error::{Result, check_nonzero, check_shape};
 use crate::field::Field;
@@ -40,27 +41,34 @@ pub(super) fn encode<F: Field>(query: &Query<F>, table: TableId) -> Result<Vec<u
     Ok(out)
 }
 
-pub(super) fn decode<F: Field>(bytes: &[u8], table: TableId) -> Result<Query<F>> {
+pub(super) fn decode<F: Field>(bytes: &[u8], table: TableId, budget: usize) -> Result<Query<F>> {
     check_table(table)?;
+    let budget = &mut Budget::new(budget);
     let mut reader = Kind::QUERY.read::<F>(bytes, table)?;
-    let counts = reader.offset();
+    let counts = reader.position();
     let (matrix_count, block_count) = (reader.number("the counts")?, reader.number("the counts")?);
     require(block_count > 0, counts, "a query has at least one block")?;
 
-    let (mut matrices, mut columns) = (Vec::new(), 0);
+    // A matrix takes three numbers or more, and a block two, so no more of them can follow than this makes room for.
+    let room = |count: usize, numbers: u64| count.min(bytes.len() / (numbers * NUMBER) as usize);
+    let (mut matrices, mut columns) = (budget.vec(room(matrix_count, 3))?, 0);
     for _ in 0..matrix_count {
-        let start = reader.offset();
-        let matrix = Arc::new(read_matrix::<F>(&mut reader, &mut columns)?);
+        let start = reader.position();
+        let matrix = Arc::new(read_matrix::<F>(&mut reader, &mut columns, budget)?);
         require(matrices.last().is_none_or(|last| *last < matrix), start, "the matrices ascend strictly")?;
         matrices.push(matrix);
     }
 
-    let (mut blocks, mut used, mut last_number) = (Vec::<Block<F>>::new(), vec![false; matrices.len()], 0);
+    let (mut blocks, mut used, mut last_number) =
+        (budget.vec::<Block<F>>(room(block_count, 2))?, budget.vec(matrices.len())?, 0);
+    used.resize(matrices.len(), false);
     for _ in 0..block_count {
-        let start = reader.offset();
+        let start = reader.position();
         let number = reader.number("a block")?;
         require(number < matrices.len(), start, "a block names one of the query's matrices")?;
-        let messages = reader.numbers("a block's messages", matrices[number].cols())?;
+        let listed = reader.numbers("a block's messages", matrices[number].cols())?;
+        let mut messages = budget.vec(matrices[number].cols())?;
+        messages.extend(listed);
         require(messages.is_sorted_by(|a, b| a < b), start, "a block's messages ascend strictly")?;
         require(messages.last() < Some(&table.messages), start, "a block's messages are below K")?;
         // The numbers order blocks as their matrices do, and take no time to compare.
@@ -76,8 +84,12 @@ pub(super) fn decode<F: Field>(bytes: &[u8], table: TableId) -> Result<Query<F>>
 }
 
 /// `columns` adds up the columns of the matrices read so far.
-fn read_matrix<F: Field>(reader: &mut Reader<'_>, columns: &mut u64) -> Result<Echelon<F>> {
-    let start = reader.offset();
+fn read_matrix<F: Field>(
+    reader: &mut Reader<'_>,
+    columns: &mut u64,
+    budget: &mut Budget,
+) -> Result<Echelon<F>> {
+    let start = reader.position();
     let mut number = || reader.number("a matrix");
     let (rank, cols, implied) = (number()?, number()?, number()?);
     require(cols > 0, start, "a matrix has at least one column")?;
@@ -90,13 +102,29 @@ fn read_matrix<F: Field>(reader: &mut Reader<'_>, columns: &mut u64) -> Result<E
     *columns += cols as u64;
     reader.expect("the blocks", columns.saturating_mul(NUMBER))?;
 
-    let pivots: Vec<usize> =
-        (0..implied).chain(reader.numbers("a matrix's pivots", rank - implied)?).collect();
+    let mut pivots = budget.vec(rank)?;
+    pivots.extend((0..implied).chain(reader.numbers("a matrix's pivots", rank - implied)?));
     require(leading(&pivots) == implied, start, "pivots in the first columns are counted, not listed")?;
-    let (width, size) = (cols - rank, F::byte_len());
+    read_echelon(reader, start, pivots, cols, budget)
+}
+
+/// Reads the free columns of the matrix at `start`, and pays for sharing it too.
+pub(super) fn read_echelon<F: Field>(
+    reader: &mut Reader<'_>,
+    start: usize,
+    pivots: Vec<usize>,
+    cols: usize,
+    budget: &mut Budget,
+) -> Result<Echelon<F>> {
+    let (rank, width, size) = (pivots.len(), cols - pivots.len(), F::byte_len());
     let free = reader.elements::<F, _>("a matrix's entries", (rank, width), |bytes| {
-        let entries = bytes.chunks(size).map(F::from_bytes).collect::<Result<Vec<F>>>()?;
-        Matrix::try_from_fn(rank, width, |i, j| entries[i * width + j])
+        budget.charge::<Shared<F>>(1)?;
+        budget.charge::<F>(rank * width)?;
+        let mut free = Matrix::zeros(rank, width)?;
+        for (at, bytes) in bytes.chunks(size).enumerate() {
+            free[(at / width, at % width)] = F::from_bytes(bytes)?;
+        }
+        Ok(free)
     })?;
     let rule = "a matrix is in reduced echelon form";
     Echelon::from_parts(pivots, free).ok_or(Fault::NotCanonical { offset: start, rule }.into())
@@ -121,6 +149,6 @@ fn check_count(what: &'static str, count: usize) -> Result<()> {
     u32::try_from(count).map(drop).map_err(|_| Fault::TooMany { what, count }.into())
 }
 
-fn require(holds: bool, offset: usize, rule: &'static str) -> Result<()> {
+pub(super) fn require(holds: bool, offset: usize, rule: &'static str) -> Result<()> {
     if holds { Ok(()) } else { Err(Fault::NotCanonical { offset, rule }.into()) }
 }

@@ -1,13 +1,28 @@
 //! A cursor over untrusted bytes. Nothing is allocated for a count until its bytes are known to be there.
 
-use alloc::vec::Vec;
-
 use super::{Fault, checksum};
 use crate::error::{Error, Result};
 use crate::field::Field;
 
 /// The bytes of an index or a count.
 pub(super) const NUMBER: u64 = 4;
+
+/// Bytes that are read in order, from memory or from a source. `what` names them, should they be missing.
+pub(super) trait Bytes {
+    /// How many have been read.
+    fn position(&self) -> usize;
+
+    fn bytes(&mut self, what: &'static str, len: usize) -> Result<&[u8]>;
+
+    fn array<const N: usize>(&mut self, what: &'static str) -> Result<[u8; N]> {
+        let bytes = self.bytes(what, N)?;
+        Ok(core::array::from_fn(|at| bytes[at]))
+    }
+
+    fn word(&mut self, what: &'static str) -> Result<u64> {
+        self.array(what).map(u64::from_le_bytes)
+    }
+}
 
 pub(super) struct Reader<'a> {
     bytes: &'a [u8],
@@ -17,10 +32,6 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, offset: 0 }
-    }
-
-    pub(super) fn offset(&self) -> usize {
-        self.offset
     }
 
     /// Checks that `len` more bytes follow.
@@ -36,22 +47,17 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
-    pub(super) fn array<const N: usize>(&mut self, what: &'static str) -> Result<[u8; N]> {
-        let bytes = self.take(what, N as u64)?;
-        Ok(core::array::from_fn(|at| bytes[at]))
-    }
-
-    pub(super) fn word(&mut self, what: &'static str) -> Result<u64> {
-        self.array(what).map(u64::from_le_bytes)
-    }
-
     pub(super) fn number(&mut self, what: &'static str) -> Result<usize> {
         Ok(u32::from_le_bytes(self.array(what)?) as usize)
     }
 
-    pub(super) fn numbers(&mut self, what: &'static str, count: usize) -> Result<Vec<usize>> {
+    pub(super) fn numbers(
+        &mut self,
+        what: &'static str,
+        count: usize,
+    ) -> Result<impl Iterator<Item = usize> + use<'a>> {
         let (numbers, _) = self.take(what, count as u64 * NUMBER)?.as_chunks();
-        Ok(numbers.iter().map(|&bytes| u32::from_le_bytes(bytes) as usize).collect())
+        Ok(numbers.iter().map(|&bytes| u32::from_le_bytes(bytes) as usize))
     }
 
     /// Hands the bytes of `rows` × `cols` elements to `parse`, and adds the place to its refusal of an element.
@@ -63,10 +69,7 @@ impl<'a> Reader<'a> {
     ) -> Result<T> {
         let (start, size) = (self.offset, F::byte_len());
         let bytes = self.take(what, (rows as u64).saturating_mul(cols as u64).saturating_mul(size as u64))?;
-        parse(bytes).map_err(|error| {
-            let refused = bytes.chunks(size).position(|element| F::from_bytes(element).is_err());
-            refused.map_or(error, |at| Error::from(Fault::Element { offset: start + at * size }))
-        })
+        parse(bytes).map_err(|error| locate_element::<F>(error, bytes, start))
     }
 
     /// Reads the checksum, which must be the end. It is checked last, as any other fault is the better message.
@@ -79,4 +82,24 @@ impl<'a> Reader<'a> {
             count => Err(Fault::Trailing { count }.into()),
         }
     }
+}
+
+impl Bytes for Reader<'_> {
+    fn position(&self) -> usize {
+        self.offset
+    }
+
+    fn bytes(&mut self, what: &'static str, len: usize) -> Result<&[u8]> {
+        self.take(what, len as u64)
+    }
+}
+
+/// The place of the first element of `bytes`, which begin at `start`, that is not below the modulus; or else `error`.
+pub(super) fn locate_element<F: Field>(error: Error, bytes: &[u8], start: usize) -> Error {
+    let refused = bytes.chunks(F::byte_len()).position(|element| F::from_bytes(element).is_err());
+    refused.map_or(error, |at| Fault::Element { offset: start.saturating_add(at * F::byte_len()) }.into())
+}
+
+pub(super) fn malformed(offset: usize, rule: &'static str) -> Error {
+    Fault::Malformed { offset, rule }.into()
 }

@@ -24,7 +24,8 @@ fn a_message_takes_the_fewest_bytes_that_hold_its_bounds() {
     for (least, greatest, bytes) in TYPES {
         let bounds = [least..=greatest, least - 1..=greatest, least..=greatest + 1];
         let dataset = Dataset::<Mersenne127>::narrow(bounds, 3).unwrap();
-        let wider = (2 * bytes).min(16);
+        // Just beyond 8 bytes, a message is split, and takes more only for the remainders that it comes to hold.
+        let wider = if bytes < 8 { 2 * bytes } else { bytes };
         assert_eq!([0, 1, 2].map(|message| dataset.entry_bytes(message).unwrap()), [bytes, wider, wider]);
     }
 }

@@ -1,0 +1,96 @@
+//! Numbers of any number of bits, and of as many bytes as they need.
+
+use alloc::vec::Vec;
+
+use crate::error::Result;
+use crate::wire::reader::{Bytes, malformed};
+
+/// Appends numbers to bytes, lowest bit first.
+pub(super) struct BitWriter<'a> {
+    out: &'a mut Vec<u8>,
+    pending: u64,
+    /// The bits of `pending`, below 64.
+    count: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    pub(super) fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { out, pending: 0, count: 0 }
+    }
+
+    /// `number` must have at most `bits` bits, which are at most 64.
+    #[inline(always)]
+    pub(super) fn put(&mut self, number: u64, bits: u32) {
+        self.pending |= number << self.count;
+        if self.count + bits >= 64 {
+            self.out.extend_from_slice(&self.pending.to_le_bytes());
+            self.pending = number >> 1 >> (63 - self.count);
+        }
+        self.count = (self.count + bits) % 64;
+    }
+
+    /// Fills the last byte with zeros.
+    #[inline]
+    pub(super) fn finish(self) {
+        self.out.extend_from_slice(&self.pending.to_le_bytes()[..self.count.div_ceil(8) as usize]);
+    }
+}
+
+/// The `bits` bits, at most 64, from bit `at` on. Those beyond the end are zeros.
+#[inline(always)]
+pub(super) fn get(bytes: &[u8], at: u64, bits: u32) -> u64 {
+    let rest = bytes.get((at / 8) as usize..).unwrap_or_default();
+    let window = match rest.first_chunk() {
+        Some(&window) => u128::from_le_bytes(window),
+        None => rest.iter().rev().fold(0, |high, &byte| high << 8 | u128::from(byte)),
+    };
+    (window >> (at % 8)) as u64 & ((1u128 << bits) - 1) as u64
+}
+
+/// The bits up to the highest that is set.
+#[inline]
+pub(super) fn width(number: u128) -> u32 {
+    u128::BITS - number.leading_zeros()
+}
+
+/// The bytes of a varint of so many bits.
+#[inline]
+pub(super) fn varint_len(bits: u32) -> u64 {
+    bits.div_ceil(7).max(1).into()
+}
+
+/// Seven bits a byte, lowest first, with the top bit set in all bytes but the last.
+#[inline]
+pub(super) fn put_varint(out: &mut Vec<u8>, mut number: u128) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+pub(super) fn read_varint(bytes: &mut impl Bytes, what: &'static str) -> Result<u128> {
+    let (start, mut number) = (bytes.position(), 0);
+    for shift in (0..u128::BITS).step_by(7) {
+        let [byte] = bytes.array(what)?;
+        let digit = u128::from(byte & 0x7f);
+        if digit << shift >> shift != digit || (byte == 0 && shift > 0) {
+            break;
+        }
+        number |= digit << shift;
+        if byte < 0x80 {
+            return Ok(number);
+        }
+    }
+    Err(malformed(start, "a varint has at most 128 bits, and no needless byte"))
+}
+
+/// Numbers the integers 0, −1, 1, −2, …, so that small ones of either sign are short.
+#[inline]
+pub(super) fn zigzag(value: i128) -> u128 {
+    (value << 1 ^ value >> 127) as u128
+}
+
+pub(super) fn unzigzag(number: u128) -> i128 {
+    (number >> 1) as i128 ^ -((number & 1) as i128)
+}
