@@ -60,5 +60,5 @@ pub use results::{Output, Results};
 pub use scale::{FieldKind, TableField};
 pub use source::Source;
 pub use table::{Data, Table};
-pub use weights::Weights;
+pub use weights::{IfMissing, WeightLayout, WeightValue, Weights};
 pub use wording::{Message, Setting, Style, Worded};

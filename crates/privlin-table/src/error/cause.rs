@@ -52,6 +52,24 @@ pub enum Cause {
     BadWeight { place: Place, cell: String },
     /// No message has a weight other than zero.
     NoWeights,
+    /// A weight has a unit, or lacks one, unlike others in its column.
+    WeightUnit { place: Place, cell: String },
+    /// A file of names has none.
+    NoNames,
+    /// The weight, centre, scale or intercept (`what`) that belongs to `name` cannot be used.
+    BadValue { what: &'static str, name: String, place: Option<Place>, fault: &'static str },
+    /// There are more or fewer weights, centres, scales or intercepts (`what`) than the names and outputs call for.
+    ValueCount { what: &'static str, expected: usize, found: usize },
+    /// A PGS Catalog file marks a variant, in `column`, as one whose effect is not additive.
+    NotAdditive { name: String, place: Place, column: String },
+    /// The weights' names are headed like a `column` that the table holds as values, and its rows are only numbered.
+    NamedByPosition { column: String },
+    /// A weight could matter, and is too far below the others of its output to be kept.
+    WeightRange { name: String, place: Option<Place>, output: String },
+    /// A message's mean is to stand in for its missing cells, and the description has none.
+    NoMean { name: String, all_missing: bool },
+    /// Results were given for another number of planes than the table has.
+    ResultPlanes { expected: usize, found: usize },
     /// The header of a .npy file is damaged.
     NpyHeader { reason: String },
     /// An array's elements are not integers, booleans or floats of a portable layout.

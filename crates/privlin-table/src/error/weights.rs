@@ -2,6 +2,7 @@
 
 use super::reading::choose_names;
 use super::{Cause, Quoted, Role, Voice, at};
+use crate::plan::MOST_ROWS;
 use crate::wording::Setting;
 
 pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
@@ -45,6 +46,48 @@ pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
             voice.setting(Setting::new("text").number(place.column as u64))
         ),
         Cause::NoWeights => "nothing has a weight other than zero, so there is nothing to ask for".to_owned(),
+        Cause::WeightUnit { place, cell } => format!(
+            "{place}: the weight {} is written in another unit than others in its column; write them all alike",
+            Quoted(cell)
+        ),
+        Cause::NoNames => "the list has no names".to_owned(),
+        Cause::BadValue { what, name, place, fault } => {
+            format!("{}the {what} of {} is {fault}", at(place), Quoted(name))
+        }
+        Cause::ValueCount { what, expected, found } => {
+            format!("the names and outputs call for {expected} {what}s, and there are {found}")
+        }
+        Cause::NotAdditive { name, place, column } => format!(
+            "{place}: {} has {column} set, so its effect is no weighted sum of allele counts; take it out, or use {} \
+             if the table is coded for it",
+            Quoted(name),
+            voice.setting(Setting::new("outputs").word("effect_weight"))
+        ),
+        Cause::NamedByPosition { column } => format!(
+            "the weights go by {}, but the table's rows are named by their position; load the table with {}, or \
+             rename that heading if positions are meant",
+            Quoted(column),
+            table.setting(Setting::new("names").text(column))
+        ),
+        Cause::WeightRange { name, place, output } => format!(
+            "{}the weight of {} is too far below the others in {}: an output may take {MOST_ROWS} rows of a query, and \
+             they do not reach it; give it an output of its own, or write 0",
+            at(place),
+            Quoted(name),
+            Quoted(output)
+        ),
+        Cause::NoMean { name, all_missing } => format!(
+            "{} has missing cells, and {}; use {}",
+            Quoted(name),
+            match all_missing {
+                true => "no value to take a mean of",
+                false => "a server of version 1 publishes no means",
+            },
+            table.setting(Setting::new("if-missing").word("skip"))
+        ),
+        Cause::ResultPlanes { expected, found } => {
+            format!("the table has {expected} planes, and results were given for {found}")
+        }
         Cause::WrongField { expected, found } => format!("the table is over {expected}, not {found}"),
         Cause::ResultShape { expected, found } => format!(
             "the recovered matrix is {} × {}, and the weights and the table call for {} × {}",

@@ -8,7 +8,7 @@ mod sample;
 mod survey;
 mod top;
 
-use encoding::Text;
+pub(crate) use encoding::Text;
 use header::Verdict;
 pub(crate) use load::load_text;
 pub(crate) use records::Record;

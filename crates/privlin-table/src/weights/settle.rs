@@ -1,0 +1,209 @@
+//! What the table's names decide about the weights.
+//!
+//! A server chooses those names, and sees the shape of the query. So the file alone decides wherever it can, and a
+//! name that is merely absent changes nothing: it stays in, and is an error after the download.
+
+use std::collections::HashSet;
+
+use super::Weights;
+use super::headings::is_intercept;
+use super::terms::{Heading, Row, Terms};
+use crate::description::Description;
+use crate::error::{Place, Quoted};
+use crate::names::{Index, folded};
+use crate::wording::Setting;
+
+/// The other ways to read the weights.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Open {
+    /// Columns of text that may hold the names in place of the one that was taken.
+    pub other_names: Vec<OtherNames>,
+    pub alternatives: Vec<Alternative>,
+    /// Whether the first name of a list looks like a heading.
+    pub may_be_headed: bool,
+}
+
+/// A reading that gives other weights: by rows, or with the names in another column of numbers.
+#[derive(Clone, Debug)]
+pub(super) struct Alternative {
+    pub terms: Terms,
+    /// Whether the file alone suggests it.
+    pub likely: bool,
+    pub by_rows: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct OtherNames {
+    /// The column, as a note calls it.
+    label: String,
+    heading: Option<Heading>,
+    /// One for each row.
+    names: Vec<(String, Place)>,
+}
+
+impl OtherNames {
+    /// `names` has one for the row that was made the `intercept` too.
+    pub fn new(
+        label: String,
+        heading: Option<Heading>,
+        mut names: Vec<(String, Place)>,
+        intercept: Option<usize>,
+    ) -> Self {
+        if let Some(row) = intercept {
+            names.remove(row);
+        }
+        Self { label, heading, names }
+    }
+}
+
+/// The names of a table.
+pub(super) struct Names<'a> {
+    pub table: &'a Description,
+    pub index: Index<'a>,
+    text_columns: HashSet<String>,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(table: &'a Description) -> Self {
+        let text_columns = table.text_columns().iter().map(|column| folded(column.name()));
+        Self {
+            table,
+            index: Index::of_table(table),
+            text_columns: text_columns.filter(|n| !n.is_empty()).collect(),
+        }
+    }
+
+    /// Whether neither a message nor a text column has this name.
+    pub fn lacks(&self, name: &str) -> bool {
+        !self.index.knows(name) & !self.text_columns.contains(&folded(name))
+    }
+
+    /// How many of `names` the table has, and how many there are. An intercept is no evidence either way.
+    fn count<'n>(&self, names: impl Iterator<Item = &'n str>) -> (usize, usize) {
+        let telling = names.filter(|name| !is_intercept(name));
+        telling.fold((0, 0), |(known, all), name| (known + usize::from(self.index.knows(name)), all + 1))
+    }
+
+    fn count_rows(&self, terms: &Terms) -> (usize, usize) {
+        self.count(terms.rows.iter().map(|row| row.name.as_str()))
+    }
+}
+
+impl Weights {
+    /// These weights, with everything decided that depends on the table's names: which column holds the names,
+    /// which way the file runs, whether a row is an intercept or a heading, and which names are ignored. Weights that
+    /// are settled stay as they are.
+    ///
+    /// It never fails. Whatever is wrong with a name comes from [`resolve`](Self::resolve).
+    #[must_use]
+    pub fn settled(&self, table: &Description) -> Self {
+        self.clone().settle(&Names::of(table))
+    }
+
+    /// The chosen names that [`settled`](Self::settled) left out under [`ignore_unknown`](Self::ignore_unknown).
+    pub fn ignored(&self) -> &[String] {
+        &self.ignored
+    }
+
+    pub(super) fn settle(mut self, names: &Names<'_>) -> Self {
+        let Some(open) = self.open.take() else { return self };
+        let terms = &mut self.terms;
+        choose_names(terms, open.other_names, names);
+        choose_reading(terms, open.alternatives, names);
+        if open.may_be_headed && !names.index.knows(&terms.rows[0].name) {
+            let Row { name, place, .. } = terms.rows.remove(0);
+            terms.notes.remark(format_args!("{} is taken as the heading of the list", Quoted(&name)));
+            terms.heading = place.map(|place| Heading { text: name, line: place.line(), guessed: false });
+        }
+        if !matches!(self.origin, super::Origin::List(_)) && terms.intercepts.is_empty() {
+            find_intercept(terms, names);
+        }
+        if self.settings.ignore_unknown {
+            self.ignored = drop_unknown(terms, names);
+        }
+        use_published_names(terms, names);
+        self.note_rounding();
+        self
+    }
+
+    fn note_rounding(&mut self) {
+        let Some(digits) = self.settings.digits else { return };
+        let vanished = self.of_all_outputs().filter(|weight| weight.counts && weight.value.is_zero()).count();
+        if vanished > 0 {
+            let note =
+                format_args!("weights that round to zero at {digits} digits of the largest: {vanished}");
+            self.terms.notes.guess(note, "digits");
+        }
+    }
+}
+
+/// Another column names the rows if the table knows far more of its cells. The weights stay the same.
+fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Names<'_>) {
+    let known = |other: &OtherNames| {
+        let positions = other.names.iter().filter_map(|(name, _)| names.index.unique(name));
+        positions.collect::<HashSet<_>>().len()
+    };
+    let best = others.into_iter().rev().map(|other| (known(&other), other)).max_by_key(|&(known, _)| known);
+    if let Some((_, other)) = best.filter(|&(known, _)| known > 2 * names.count_rows(terms).0) {
+        terms
+            .notes
+            .guess(format_args!("the table's names are in {}, so that names the rows", other.label), "names");
+        terms.heading = other.heading;
+        for (row, (name, place)) in terms.rows.iter_mut().zip(other.names) {
+            (row.name, row.place) = (name, Some(place));
+        }
+    }
+}
+
+/// One known name keeps the usual reading, and where the table has no name of any, the file decides. So no single
+/// absent name turns a file round.
+fn choose_reading(terms: &mut Terms, alternatives: Vec<Alternative>, names: &Names<'_>) {
+    let is_known = names.count_rows(terms).0 > 0;
+    let counted: Vec<_> =
+        alternatives.into_iter().map(|other| (names.count_rows(&other.terms), other)).collect();
+    if is_known {
+        if counted.iter().any(|&((known, all), ref other)| other.by_rows && known == all && all > 0) {
+            let note = "each column is an output, though the table has the header's names too";
+            terms.notes.guess(note, Setting::new("rows").switch(true));
+            terms.other_way = Some("weights-rows");
+        }
+        return;
+    }
+    let possible = counted.into_iter().filter(|((known, _), other)| *known > 0 || other.likely);
+    if let Some(((known, all), other)) = possible.min_by_key(|&((known, _), _)| known == 0) {
+        *terms = other.terms;
+        terms.other_way = (other.by_rows && 2 * known <= all).then_some("weights-columns");
+    }
+}
+
+fn find_intercept(terms: &mut Terms, names: &Names<'_>) {
+    let candidates = terms.rows.iter().enumerate().filter(|(_, row)| is_intercept(&row.name));
+    let Some((at, row)) = candidates.min_by_key(|(_, row)| names.index.knows(&row.name)) else { return };
+    let name = row.name.clone();
+    if names.index.knows(&name) {
+        let note = format_args!("the table has {}, so that is not taken as an intercept", Quoted(&name));
+        terms.notes.guess(note, Setting::new("intercept").text(&name));
+    } else if terms.wanted().count() > usize::from(row.is_wanted()) {
+        terms.notes.remark(format_args!("{} is the intercept", Quoted(&name)));
+        terms.take_intercept(at);
+    }
+}
+
+/// Returns those that were chosen. If the table has none that is chosen they all stay, so that there is a query.
+fn drop_unknown(terms: &mut Terms, names: &Names<'_>) -> Vec<String> {
+    if terms.wanted().filter(|row| !names.lacks(&row.name)).count() == 0 {
+        return Vec::new();
+    }
+    let unknown = terms.rows.extract_if(.., |row| names.lacks(&row.name));
+    unknown.filter(Row::is_wanted).map(|row| row.name).collect()
+}
+
+/// A message that is published under another name than the file's must be found among the published ones.
+fn use_published_names(terms: &mut Terms, Names { table, index, .. }: &Names<'_>) {
+    for row in &mut terms.rows {
+        let renamed = |&message: &usize| table.file_name(message) != table.names()[message];
+        if let Some(message) = index.unique(&row.name).filter(renamed) {
+            row.name.clone_from(&table.names()[message]);
+        }
+    }
+}
