@@ -4,7 +4,7 @@ use privlin::{Dataset, Integer};
 
 use super::precision::Precision;
 use crate::columns::{Pass, Strip, Word};
-use crate::decimal::Decimal;
+use crate::decimal::{Decimal, Packed};
 use crate::error::{Cause, Result};
 use crate::missing::RunsBuilder;
 use crate::scale::FieldKind;
@@ -28,11 +28,24 @@ pub(super) struct Layer {
     strip: Vec<i128>,
 }
 
+impl Layer {
+    /// Takes integers as they are.
+    fn copy<T: Word>(&mut self, message: usize, offset: usize, integers: &[T]) -> Result<()> {
+        if T::largest(integers).magnitude > self.bounds[message] {
+            return Err(Cause::Changed.into());
+        }
+        self.sums[message] += T::sum(integers);
+        write(&mut self.data, message, offset, integers)
+    }
+}
+
 pub(super) struct Filler<'a> {
     precision: &'a Precision<'a>,
     length: usize,
     pub layers: Vec<Layer>,
     pub counts: Vec<Count>,
+    /// The cells of a strip that are missing, rounded, long or spread over several planes.
+    unusual: Vec<usize>,
 }
 
 impl<'a> Filler<'a> {
@@ -54,27 +67,18 @@ impl<'a> Filler<'a> {
         };
         let layers = (0..precision.planes.len()).map(layer).collect::<Result<_>>()?;
         let counts = (0..messages).map(|_| Count::default()).collect();
-        Ok(Self { precision, length, layers, counts })
+        Ok(Self { precision, length, layers, counts, unusual: Vec::new() })
     }
 
-    /// Integers that the first plane takes as they are.
-    fn copy<T: Word>(&mut self, message: usize, offset: usize, integers: &[T]) -> Result<()> {
-        let layer = &mut self.layers[0];
-        if T::largest(integers).magnitude > layer.bounds[message] {
-            return Err(Cause::Changed.into());
-        }
-        layer.sums[message] += T::sum(integers);
-        write(&mut layer.data, message, offset, integers)
-    }
-
-    /// Spreads a cell over the planes, rounded to the finer unit of its lines.
+    /// Spreads a cell over the planes, rounded to the finer unit of its lines, with halves away from zero.
     fn spread(&mut self, message: usize, position: usize, index: usize, number: Decimal) -> Result<()> {
         let precision = self.precision;
         let last =
             precision.crossing().get(position).map_or(i32::MAX, |&unit| unit).min(precision.unit(message));
         let (mut rest, mut kept) = (number, false);
         for layer in &mut self.layers {
-            let (units, left) = rest.split(layer.unit.max(last), layer.unit).ok_or(Cause::Changed)?;
+            let (units, left) =
+                rest.split_halves(layer.unit.max(last), layer.unit, number.negative).ok_or(Cause::Changed)?;
             if units.unsigned_abs() > layer.bounds[message] {
                 return Err(Cause::Changed.into());
             }
@@ -100,31 +104,42 @@ impl Pass for Filler<'_> {
         if message >= self.counts.len() || offset + strip.len() > self.length {
             return Err(Cause::Changed.into());
         }
-        let (unit, bound) = (self.layers[0].unit, self.layers[0].bounds[message]);
-        // A cell whose last digit is no finer than this is not rounded.
+        // Most cells go whole into the first plane that their message uses.
+        let home = self.layers.iter().position(|layer| layer.bounds[message] > 0).unwrap_or(0);
+        let (unit, bound) = (self.layers[home].unit, self.layers[home].bounds[message]);
         let whole = self.precision.rounding(message).map_or(unit, |own| own.max(unit));
         match (strip, unit, whole) {
-            (Strip::Shorts(integers), 0, 0) => return self.copy(message, offset, integers),
-            (Strip::Integers(integers), 0, 0) => return self.copy(message, offset, integers),
+            (Strip::Shorts(integers), 0, 0) => return self.layers[home].copy(message, offset, integers),
+            (Strip::Integers(integers), 0, 0) => return self.layers[home].copy(message, offset, integers),
             _ => {}
         }
         for layer in &mut self.layers {
             layer.strip.clear();
             layer.strip.resize(strip.len(), 0);
         }
-        for index in 0..strip.len() {
-            let Some(number) = strip.get(index) else {
-                self.counts[message].missing.get_or_insert_default().push(offset + index);
-                continue;
-            };
-            match number.quick_units(unit) {
-                Some(units) if units <= bound && number.exponent >= whole => {
-                    let sign = -i128::from(number.negative);
-                    self.layers[0].strip[index] = (units as i128 ^ sign) - sign;
-                }
-                _ => self.spread(message, offset + index, index, number)?,
+        let mut rest = std::mem::take(&mut self.unusual);
+        let slots = self.layers[home].strip.iter_mut().enumerate();
+        let quick = |((index, slot), cell): ((usize, &mut i128), Packed)| match cell.quick_units(unit) {
+            Some(units) if units <= bound && cell.exponent() >= whole => {
+                let sign = -i128::from(cell.is_negative());
+                *slot = (units as i128 ^ sign) - sign;
+            }
+            _ => rest.push(index),
+        };
+        match strip {
+            Strip::Shorts(integers) => {
+                slots.zip(integers.iter().map(|&n| i64::from(n).into())).for_each(quick)
+            }
+            Strip::Integers(integers) => slots.zip(integers.iter().map(|&n| n.into())).for_each(quick),
+            Strip::Decimals(cells, _) => slots.zip(cells.iter().copied()).for_each(quick),
+        }
+        for index in rest.drain(..) {
+            match strip.get(index) {
+                Some(number) => self.spread(message, offset + index, index, number)?,
+                None => self.counts[message].missing.get_or_insert_default().push(offset + index),
             }
         }
+        self.unusual = rest;
         for layer in self.layers.iter_mut().filter(|layer| layer.bounds[message] > 0) {
             layer.sums[message] += layer.strip.iter().sum::<i128>();
             write(&mut layer.data, message, offset, &layer.strip)?;

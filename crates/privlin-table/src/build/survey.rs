@@ -64,6 +64,7 @@ impl Pass for Spans {
             // Once the last digit is known to count, only the largest can matter.
             Strip::Shorts(integers) if span.finest() <= 0 => span.add(Word::largest(integers)),
             Strip::Integers(integers) if span.finest() <= 0 => span.add(Word::largest(integers)),
+            Strip::Decimals(cells, long) => span.add_packed(cells, long),
             _ => (0..strip.len()).filter_map(|i| strip.get(i)).for_each(|number| span.add(number)),
         }
         if let Some(crossing) = &mut self.crossing {

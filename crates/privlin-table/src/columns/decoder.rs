@@ -3,7 +3,7 @@
 use super::float::{shortest_double, shortest_half, shortest_single};
 use super::numbers::{Cells, Element, Numbers};
 use super::strip::Strip;
-use crate::decimal::Decimal;
+use crate::decimal::{Decimal, Packed};
 use crate::number::plain;
 
 /// Where a strip lies in some [`Numbers`].
@@ -30,7 +30,9 @@ pub(super) struct Decoder {
     missing_infinities: [bool; 2],
     shorts: Vec<i16>,
     integers: Vec<i64>,
-    decimals: Vec<Option<Decimal>>,
+    words: Vec<u64>,
+    cells: Vec<Packed>,
+    long: Vec<Decimal>,
 }
 
 impl Decoder {
@@ -50,33 +52,43 @@ impl Decoder {
             numbers.start as isize + row as isize * numbers.strides[0] + column as isize * numbers.strides[1];
         let (stride, count) = (numbers.strides[path.axis], path.count);
         let plain = numbers.places == 0 && numbers.validity.is_none() && self.missing.is_empty();
-        self.decimals.clear();
+        let (cells, long) = (&mut self.cells, &mut self.long);
+        cells.clear();
+        long.clear();
+        let places = (0..count as isize).map(|index| (first + index * stride) as usize);
         match numbers.cells {
-            Cells::Decimals(cells) => {
-                self.decimals.extend((0..count as isize).map(|i| cells[(first + i * stride) as usize]));
-            }
+            Cells::Decimals(decimals) => cells.extend(places.map(|at| Packed::pack(decimals[at], long))),
+            Cells::Packed(packed, from) => cells.extend(places.map(|at| packed[at].moved(from, long))),
             Cells::Bytes(bytes, element) => {
                 let run = Run { bytes, first, stride, count, swapped: numbers.swapped };
                 match read_integers(run, element, &mut self.shorts, &mut self.integers) {
                     Some(integers) if plain => return Ok(integers),
-                    Some(integers) => self.decimals.extend((0..count).map(|index| integers.get(index))),
+                    Some(integers) => {
+                        cells.extend((0..count).map(|index| Packed::pack(integers.get(index), long)))
+                    }
+                    None if element == Element::I128 => {
+                        let number = |index| Decimal::new(i128::from_ne_bytes(run.cell(index)), 0);
+                        cells.extend((0..count).map(|index| Packed::pack(Some(number(index)), long)));
+                    }
                     None => {
                         let allowed = |index, negative| {
                             self.missing_infinities[usize::from(negative)] || !is_valid(numbers, path, index)
                         };
-                        read_decimals(run, element, &mut self.decimals, allowed)?;
+                        read_words(run, element, &mut self.words, cells, allowed)?;
                     }
                 }
             }
         }
         if !plain {
-            for (index, cell) in self.decimals.iter_mut().enumerate() {
-                *cell = cell
+            for (index, cell) in cells.iter_mut().enumerate() {
+                let number = cell
+                    .unpack(long)
                     .map(|number| Decimal { exponent: number.exponent - numbers.places, ..number })
                     .filter(|number| is_valid(numbers, path, index) && !self.missing.contains(number));
+                *cell = Packed::pack(number, long);
             }
         }
-        Ok(Strip::Decimals(&self.decimals))
+        Ok(Strip::Decimals(cells, long))
     }
 }
 
@@ -104,35 +116,42 @@ fn read_integers<'a>(
     })
 }
 
-/// `allowed` tells, from its index and whether it is negative, if an infinity is a missing cell.
-fn read_decimals(
+/// Reads floats or `u64`s. `allowed` tells, from its index and whether it is negative, if an infinity is a missing cell.
+fn read_words(
     run: Run<'_>,
     element: Element,
-    out: &mut Vec<Option<Decimal>>,
+    words: &mut Vec<u64>,
+    cells: &mut Vec<Packed>,
     allowed: impl Fn(usize, bool) -> bool,
 ) -> Result<(), Infinity> {
-    let cells = match element {
-        Element::F16 => run.map(out, |bytes| shortest_half(u16::from_ne_bytes(bytes))),
-        Element::F32 => run.map(out, |bytes| shortest_single(f32::from_ne_bytes(bytes))),
-        Element::F64 => run.map(out, |bytes| shortest_double(f64::from_ne_bytes(bytes))),
-        Element::I128 => run.map(out, |bytes| Some(Decimal::new(i128::from_ne_bytes(bytes), 0))),
-        _ => run.map(out, |bytes| Some(Decimal::new(u64::from_ne_bytes(bytes).into(), 0))),
+    // A loop that only gathers waits for many lines of the cache at once.
+    let words = match element.size() {
+        2 => run.map(words, |bytes| u16::from_ne_bytes(bytes).into()),
+        4 => run.map(words, |bytes| u32::from_ne_bytes(bytes).into()),
+        _ => run.map(words, u64::from_ne_bytes),
     };
-    for index in (0..run.count).filter(|&index| cells[index].is_none()) {
-        let float = match element {
-            Element::F16 => match u16::from_ne_bytes(run.cell(index)) {
-                0x7c00 => f64::INFINITY,
-                0xfc00 => f64::NEG_INFINITY,
-                _ => f64::NAN,
-            },
-            Element::F32 => f32::from_ne_bytes(run.cell(index)).into(),
-            _ => f64::from_ne_bytes(run.cell(index)),
-        };
-        if float.is_infinite() && !allowed(index, float < 0.0) {
-            return Err(Infinity { index, negative: float < 0.0 });
+    let infinity = match element {
+        Element::F16 => {
+            cells.extend(words.iter().map(|&bits| shortest_half(bits as u16)));
+            0x7c00
         }
-    }
-    Ok(())
+        Element::F32 => {
+            cells.extend(words.iter().map(|&bits| shortest_single(f32::from_bits(bits as u32))));
+            f32::INFINITY.to_bits().into()
+        }
+        Element::F64 => {
+            cells.extend(words.iter().map(|&bits| shortest_double(f64::from_bits(bits))));
+            f64::INFINITY.to_bits()
+        }
+        _ => {
+            cells.extend(words.iter().map(|&word| Packed::new(word, 0, false)));
+            return Ok(());
+        }
+    };
+    let sign = 1 << (8 * element.size() - 1);
+    let infinities = words.iter().enumerate().filter(|&(_, bits)| bits & !sign == infinity);
+    let mut infinities = infinities.map(|(index, bits)| Infinity { index, negative: bits & sign != 0 });
+    infinities.find(|cell| !allowed(cell.index, cell.negative)).map_or(Ok(()), Err)
 }
 
 fn is_valid(numbers: &Numbers<'_>, path: Path, index: usize) -> bool {

@@ -1,8 +1,8 @@
-//! The shortest decimal that gives a float back, as NumPy and Rust print it. `None` if it is not finite.
+//! The shortest decimal that gives a float back, as NumPy and Rust print it. One that is not finite is missing.
 
 use std::sync::{LazyLock, OnceLock};
 
-use crate::decimal::Decimal;
+use crate::decimal::{Decimal, Packed};
 use crate::number::plain;
 
 /// Every power of five that fits a machine word.
@@ -17,18 +17,18 @@ const FIVES: [u64; 28] = {
 };
 
 #[inline(always)]
-pub(crate) fn shortest_double(value: f64) -> Option<Decimal> {
+pub(crate) fn shortest_double(value: f64) -> Packed {
     let bits = value.to_bits();
     let (fraction, exponent) = (bits & ((1 << 52) - 1), (bits >> 52) as i32 & 0x7ff);
-    ordinary(fraction | 1 << 52, exponent - 1075, value < 0.0).or_else(|| printed(value, value == 0.0))
+    ordinary(fraction | 1 << 52, exponent - 1075, value < 0.0).unwrap_or_else(|| printed(value, value == 0.0))
 }
 
 #[inline(always)]
-pub(super) fn shortest_single(value: f32) -> Option<Decimal> {
+pub(super) fn shortest_single(value: f32) -> Packed {
     let bits = value.to_bits();
     let (fraction, exponent) = (bits & ((1 << 23) - 1), (bits >> 23) as i32 & 0xff);
     ordinary((fraction | 1 << 23).into(), exponent - 150, value < 0.0)
-        .or_else(|| printed(value, value == 0.0))
+        .unwrap_or_else(|| printed(value, value == 0.0))
 }
 
 /// The shortest decimal for `significand` × 2^`exponent`, where one product of machine words finds it: for doubles
@@ -38,7 +38,7 @@ pub(super) fn shortest_single(value: f32) -> Option<Decimal> {
 /// gap between floats. Then the decimals that round to this float include the nearest whole number and at most one
 /// multiple of ten, and that multiple is the shorter.
 #[inline(always)]
-fn ordinary(significand: u64, exponent: i32, negative: bool) -> Option<Decimal> {
+fn ordinary(significand: u64, exponent: i32, negative: bool) -> Option<Packed> {
     // 78913 / 2^18 is log10(2).
     let unit = (exponent * 78_913) >> 18;
     let (&gap, shift) = (FIVES.get(unit.wrapping_neg() as usize)?, (unit - exponent) as u32);
@@ -64,31 +64,36 @@ fn ordinary(significand: u64, exponent: i32, negative: bool) -> Option<Decimal> 
             }
         }
     }
-    Some(Decimal { magnitude: magnitude.into(), exponent, negative })
+    Some(Packed::new(magnitude, exponent, negative))
 }
 
 /// The gap below a power of two is narrower. The common ones, such as 1 and 0.5, have few digits and stand for
 /// themselves.
-fn whole_power(significand: u64, exponent: i32, negative: bool) -> Option<Decimal> {
+fn whole_power(significand: u64, exponent: i32, negative: bool) -> Option<Packed> {
     match significand.ilog2() as i32 + exponent {
-        power @ 0..=19 => Some(Decimal { magnitude: 1 << power, exponent: 0, negative }),
-        power @ -8..0 => {
-            Some(Decimal { magnitude: FIVES[-power as usize].into(), exponent: power, negative })
-        }
+        power @ 0..=19 => Some(Packed::new(1 << power, 0, negative)),
+        power @ -8..0 => Some(Packed::new(FIVES[-power as usize], power, negative)),
         _ => None,
     }
 }
 
 #[inline(never)]
-fn printed(value: impl zmij::Float, is_zero: bool) -> Option<Decimal> {
-    if is_zero { Some(Decimal::ZERO) } else { plain(zmij::Buffer::new().format(value).as_bytes(), b'.') }
+fn printed(value: impl zmij::Float, is_zero: bool) -> Packed {
+    if is_zero {
+        return Packed::new(0, 0, false);
+    }
+    let number = plain(zmij::Buffer::new().format(value).as_bytes(), b'.');
+    number.map_or(Packed::MISSING, |number| {
+        Packed::new(number.magnitude as u64, number.exponent, number.negative)
+    })
 }
 
-pub(super) fn shortest_half(bits: u16) -> Option<Decimal> {
+pub(super) fn shortest_half(bits: u16) -> Packed {
     static KNOWN: LazyLock<Vec<OnceLock<Decimal>>> = LazyLock::new(|| vec![OnceLock::new(); 0x7c00]);
     let (negative, bits) = (bits >> 15 == 1, bits & 0x7fff);
-    let number = KNOWN.get(usize::from(bits))?.get_or_init(|| search_half(bits));
-    Some(Decimal { negative: negative && bits != 0, ..*number })
+    let Some(known) = KNOWN.get(usize::from(bits)) else { return Packed::MISSING };
+    let number = known.get_or_init(|| search_half(bits));
+    Packed::new(number.magnitude as u64, number.exponent, negative && bits != 0)
 }
 
 fn search_half(bits: u16) -> Decimal {
@@ -125,8 +130,16 @@ mod tests {
                 (rng.r#gen::<u64>() >> rng.gen_range(0..64)) as f64 * 2f64.powi(rng.gen_range(-110..10));
             let short = format!("-{}e{}", rng.gen_range(0..100_000), rng.gen_range(-25..20)).parse().unwrap();
             for value in [bits, bits.next_up(), bits.next_down(), short, f64::from_bits(rng.r#gen())] {
-                assert_eq!(shortest_double(value), printed(value, false), "{value:e}");
-                assert_eq!(shortest_single(value as f32), printed(value as f32, false), "{value:e}");
+                assert_eq!(
+                    shortest_double(value).unpack(&[]),
+                    printed(value, false).unpack(&[]),
+                    "{value:e}"
+                );
+                assert_eq!(
+                    shortest_single(value as f32).unpack(&[]),
+                    printed(value as f32, false).unpack(&[]),
+                    "{value:e}"
+                );
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Borrowed numbers of one type, in any layout.
 
 use super::misfit;
-use crate::decimal::Decimal;
+use crate::decimal::{Decimal, Packed};
 use crate::error::Result;
 
 /// The most decimal places, either way, that integers can be given.
@@ -62,6 +62,7 @@ native!(u8: U8, u16: U16, u32: U32, u64: U64, f32: F32, f64: F64);
 pub(super) enum Cells<'a> {
     Bytes(&'a [u8], Element),
     Decimals(&'a [Option<Decimal>]),
+    Packed(&'a [Packed], &'a [Decimal]),
 }
 
 impl Cells<'_> {
@@ -70,6 +71,7 @@ impl Cells<'_> {
         match self {
             Self::Bytes(bytes, element) => (bytes.len(), element.size()),
             Self::Decimals(decimals) => (decimals.len(), 1),
+            Self::Packed(cells, _) => (cells.len(), 1),
         }
     }
 }
@@ -94,7 +96,7 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
-    fn new(cells: Cells<'a>) -> Self {
+    pub(super) fn new(cells: Cells<'a>) -> Self {
         let (length, size) = cells.extent();
         Self {
             cells,

@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use super::decoder::{Decoder, Infinity, Path};
+use super::numbers::Cells;
 use super::roles::{Role, Roles};
 use super::strip::Strip;
 use super::{Columns, Numbers, misfit};
-use crate::decimal::Decimal;
+use crate::decimal::{Decimal, Packed};
 use crate::error::{Cause, Result};
 
 /// The single cells that are gathered before they are passed on, unless a few rows take more.
-const TILE: usize = 1 << 14;
+const TILE: usize = 1 << 15;
 
 /// What one reading of the columns is for.
 pub(crate) trait Pass {
@@ -32,7 +33,8 @@ pub struct Sink<'a> {
     /// The cells that each column has had.
     filled: Vec<usize>,
     labels: Vec<Vec<String>>,
-    tile: Vec<Option<Decimal>>,
+    tile: Vec<Packed>,
+    long: Vec<Decimal>,
     tile_size: usize,
 }
 
@@ -49,6 +51,7 @@ pub(crate) fn read_through(
         filled: vec![0; roles.of_columns.len()],
         labels: vec![Vec::new(); roles.labels.len()],
         tile: Vec::new(),
+        long: Vec::new(),
         tile_size: roles.numeric.len(),
     };
     columns.read(&mut sink)?;
@@ -88,7 +91,7 @@ impl Sink<'_> {
     /// Takes the next cell of the columns of numbers, row by row, or `None` for a missing one.
     #[inline(always)]
     pub fn number(&mut self, cell: Option<Decimal>) -> Result<()> {
-        self.tile.push(cell);
+        self.tile.push(Packed::pack(cell, &mut self.long));
         if self.tile.len() == self.tile_size { self.flush() } else { Ok(()) }
     }
 
@@ -105,7 +108,8 @@ impl Sink<'_> {
         }
         let (mut tile, first, width) =
             (std::mem::take(&mut self.tile), self.roles.numeric[0], self.roles.numeric.len());
-        self.append(first, &Numbers::decimals(&tile).in_rows(width))?;
+        let long = std::mem::take(&mut self.long);
+        self.append(first, &Numbers::new(Cells::Packed(&tile, &long)).in_rows(width))?;
         // Several rows at once fill whole cache lines of each message, but must stay a small part of the table.
         self.tile_size = width * (TILE / width).max((self.filled[first] / 128).clamp(1, 32));
         tile.clear();

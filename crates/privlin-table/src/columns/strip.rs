@@ -1,13 +1,14 @@
 //! The form in which the passes over a table get its cells.
 
-use crate::decimal::Decimal;
+use crate::decimal::{Decimal, Packed};
 
 /// Some neighbouring cells of one message: at most [`Strip::LONGEST`]. Integers are never missing.
 #[derive(Clone, Copy)]
 pub(crate) enum Strip<'a> {
     Shorts(&'a [i16]),
     Integers(&'a [i64]),
-    Decimals(&'a [Option<Decimal>]),
+    /// The cells, and the long decimals that they refer to.
+    Decimals(&'a [Packed], &'a [Decimal]),
 }
 
 impl Strip<'_> {
@@ -17,7 +18,7 @@ impl Strip<'_> {
         match self {
             Self::Shorts(integers) => integers.len(),
             Self::Integers(integers) => integers.len(),
-            Self::Decimals(decimals) => decimals.len(),
+            Self::Decimals(cells, _) => cells.len(),
         }
     }
 
@@ -26,7 +27,7 @@ impl Strip<'_> {
         match self {
             Self::Shorts(integers) => Some(i64::from(integers[index]).into()),
             Self::Integers(integers) => Some(integers[index].into()),
-            Self::Decimals(decimals) => decimals[index],
+            Self::Decimals(cells, long) => cells[index].unpack(long),
         }
     }
 }

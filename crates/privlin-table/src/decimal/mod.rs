@@ -1,11 +1,13 @@
 //! Exact decimal numbers, and their rounding to a common unit.
 
+mod packed;
 mod span;
 
 use std::fmt;
 use std::str::FromStr;
 
 use num_bigint::{BigInt, BigUint, Sign};
+pub(crate) use packed::Packed;
 pub(crate) use span::Span;
 
 use crate::error::{Cause, Error};
@@ -57,7 +59,7 @@ impl Decimal {
 
     /// The shortest decimal that gives `value` back. `None` if it is not finite.
     pub fn from_f64(value: f64) -> Option<Self> {
-        crate::columns::shortest_double(value)
+        crate::columns::shortest_double(value).unpack(&[])
     }
 
     /// `units` × 10^`exponent`, cut to `digits` digits. If that loses anything, the last digit is not zero.
@@ -115,10 +117,15 @@ impl Decimal {
         Some(Rounded { units: if self.negative { -units } else { units }, exact })
     }
 
-    /// Rounds to a multiple of 10^`to`. Returns that in units of 10^`unit`, which is no greater, and what is left
-    /// over. `None` if it overflows.
-    #[inline]
+    /// Rounds to a multiple of 10^`to`, halves away from zero. Returns that in units of 10^`unit`, which is no
+    /// greater, and what is left over. `None` if it overflows.
     pub(crate) fn split(self, to: i32, unit: i32) -> Option<(i128, Self)> {
+        self.split_halves(to, unit, self.negative)
+    }
+
+    /// Like [`split`](Self::split), with halves going `down` or up.
+    #[inline]
+    pub(crate) fn split_halves(self, to: i32, unit: i32, down: bool) -> Option<(i128, Self)> {
         if self.exponent >= to {
             return Some((self.in_units(unit)?.units, Self::ZERO));
         }
@@ -127,7 +134,7 @@ impl Decimal {
             (Ok(magnitude), Ok(power)) => ((magnitude / power).into(), (magnitude % power).into()),
             _ => (self.magnitude / power, self.magnitude % power),
         };
-        let up = rest >= power / 2;
+        let up = rest + u128::from(self.negative == down) > power / 2;
         let left =
             Self { magnitude: if up { power - rest } else { rest }, negative: self.negative != up, ..self };
         let rounded = Self { magnitude: quotient + u128::from(up), exponent: to, ..self };

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decimal, POWERS, digits};
+use super::{Decimal, POWERS, Packed, digits};
 
 /// The digits that a set of numbers occupies, from the largest one's first to the last of any.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -30,6 +30,18 @@ impl Span {
         if number.quick_units(self.finest).is_none_or(|units| units > self.ceiling) {
             self.widen(number);
         }
+    }
+
+    /// Adds the numbers among `cells`.
+    pub fn add_packed(&mut self, cells: &[Packed], long: &[Decimal]) {
+        let mut signed = false;
+        for cell in cells {
+            signed |= cell.is_negative();
+            if cell.quick_units(self.finest).is_none_or(|units| units > self.ceiling) {
+                cell.unpack(long).inspect(|&number| self.add(number));
+            }
+        }
+        self.signed |= signed;
     }
 
     fn widen(&mut self, number: Decimal) {

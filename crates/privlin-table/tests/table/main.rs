@@ -1,11 +1,17 @@
 //! Tables and weights, from files to printed results.
 
 mod arithmetic;
+mod cells;
+mod columns;
 mod description;
 mod locate;
 mod npy;
+mod planes;
 mod properties;
+mod rewritten;
+mod shards;
 mod text;
+mod version2;
 mod weights;
 mod wording;
 

@@ -1,7 +1,8 @@
 use privlin_table::{Messages, Options, Weights};
 use rand::Rng;
 
-use crate::{assert_refused, gzip, load, load_with, messages, npy_file, read_weights, rng, run};
+use crate::cells::{exact, held, integers};
+use crate::{assert_refused, csv, gzip, load, load_with, messages, npy_file, read_weights, rng, run};
 
 fn doubles(shape: &str, values: &[f64]) -> Vec<u8> {
     npy_file(
@@ -152,4 +153,71 @@ fn results_are_written_as_doubles_with_nan_for_missing() {
     let array = npyz::NpyFile::new(&file[..]).unwrap();
     assert_eq!(array.shape(), [3, 2]);
     assert_eq!(format!("{:?}", array.into_vec::<f64>().unwrap()), "[0.3, -0.1, NaN, -3.0, 11.0, -5.0]");
+}
+
+#[test]
+fn every_spelling_of_a_type_that_numpy_reads_is_read() {
+    let (short, double) = ((-2i16).to_ne_bytes(), 0.5f64.to_ne_bytes());
+    let cases: [(&str, &[u8], &str); 7] = [
+        ("? |? <b1 =b1 bool", &[7], "1"),
+        ("b >i1 i1 int8 byte", &[255], "-1"),
+        ("B <u1 uint8", &[255], "255"),
+        ("i2 =i2 |i2 h int16 short", &short, "-2"),
+        (">h >i2", &[1, 0], "256"),
+        ("<l <q int int64", &[1; 8], "72340172838076673"),
+        ("f8 =f8 d =d float float64 double", &double, "0.5"),
+    ];
+    for (spellings, data, expected) in cases {
+        for descr in spellings.split(' ').flat_map(|code| [format!("\"{code}\""), format!("u'{code}'")]) {
+            assert_eq!(
+                messages(&load(npy_file(1, &descr, false, "(1, 1)", data))),
+                format!("1: {expected}"),
+                "{descr}"
+            );
+        }
+    }
+    assert_refused(
+        load_with(npy_file(1, "'i3'", false, "(1, 1)", &[0; 3]), &Options::default()),
+        &["unknown (i3)"],
+    );
+}
+
+#[test]
+fn lines_longer_than_a_batch_are_read_in_pieces() {
+    let data: Vec<u8> = (0..2 * 9000i64).flat_map(i64::to_le_bytes).collect();
+    let lines: Vec<Vec<i128>> = vec![(0..9000).collect(), (9000..18_000).collect()];
+    let pairs: Vec<Vec<i128>> = (0..9000).map(|i| vec![i, 9000 + i]).collect();
+    for (fortran, shape, orientation, expected) in [
+        (false, "(2, 9000)", Messages::Rows, &lines),
+        (false, "(2, 9000)", Messages::Columns, &pairs),
+        (true, "(9000, 2)", Messages::Columns, &lines),
+        (true, "(9000, 2)", Messages::Rows, &pairs),
+    ] {
+        let table =
+            load_with(npy_file(1, "'<i8'", fortran, shape, &data), &Options::default().messages(orientation));
+        assert_eq!(&integers(table.unwrap().data()), expected);
+    }
+}
+
+#[test]
+fn a_column_of_an_array_can_label_or_name_its_rows() {
+    let file = doubles("(2, 2)", &[101.0, 0.5, 102.0, 1.5]);
+    let labelled = load_with(&file, &Options::default().text(["1"])).unwrap();
+    assert_eq!(csv(&run(&labelled, &Weights::sum(["2"]))), "1,sum\n101,0.5\n102,1.5\n");
+    let rows = Options::default().messages(Messages::Rows);
+    assert_eq!(
+        messages(&load_with(&file, &rows.clone().names("1".to_owned())).unwrap()),
+        "101: 0.5; 102: 1.5"
+    );
+    assert_refused(
+        load_with(doubles("(2, 2)", &[1.0, f64::INFINITY, 3.0, 4.0]), &rows),
+        &["row 1, column 2"],
+    );
+}
+
+#[test]
+fn a_small_column_keeps_its_digits_where_rows_are_the_messages() {
+    let table =
+        load_with(doubles("(1, 2)", &[1e30, 0.125]), &Options::default().messages(Messages::Rows)).unwrap();
+    assert_eq!(held(&table), [["1e30", "0.125"].map(exact)]);
 }
