@@ -10,6 +10,7 @@ use super::exact::{left_over, top};
 use super::weight::Weight;
 use crate::decimal::{Decimal, Span, digits};
 use crate::description::{Description, Plane};
+use crate::scale::WEIGHT_DIGITS;
 
 /// The most rows that one output may take.
 pub(crate) const MOST_ROWS: usize = 4;
@@ -92,29 +93,36 @@ impl Splitter {
     }
 
     pub fn split(&self, weights: &[Weight]) -> Split {
-        self.split_with(weights, digits(self.room).min(MOST_DIGITS), false)
+        self.split_with(weights, digits(self.room).min(MOST_DIGITS))
     }
 
-    /// The rows that `weights` would take if there were K of them. How many there are changes the room for each,
-    /// and several servers must not learn that from the number of rows.
+    /// The rows that several servers are sent for `weights`, from which they must not learn how many there are.
+    ///
+    /// More weights leave less room for each, so these are split as if there were K. And the more there are, the
+    /// likelier is a small one among them. So long weights, such as doubles, always get a second row on a table
+    /// where one could be needed.
     pub fn rows_for_any_support(&self, weights: &[Weight]) -> usize {
-        self.split_with(weights, self.sure_digits, true).rows.len()
+        let are_long = weights.iter().any(|weight| digits(weight.value.reduced().magnitude) > WEIGHT_DIGITS);
+        let reserved = usize::from(are_long && self.matters(self.sure_digits));
+        self.split_with(weights, self.sure_digits).rows.len().max(1 + reserved)
     }
 
-    /// With `wary`, every weight counts as the least that is not small: the more weights, the likelier is such a one.
-    fn split_with(&self, weights: &[Weight], most: i32, wary: bool) -> Split {
+    /// Whether a rest could matter that lies so many decades below the largest weight.
+    fn matters(&self, decades: i32) -> bool {
+        self.range.is_some_and(|range| decades - range < NEGLIGIBLE)
+    }
+
+    fn split_with(&self, weights: &[Weight], most: i32) -> Split {
         let mut rests: Vec<Decimal> = weights.iter().map(|weight| weight.value).collect();
         let largest =
             rests.iter().filter(|value| !value.is_zero()).map(|&value| top(value)).max().unwrap_or(0);
         let is_needed = |weight: Decimal, rest: Decimal| {
             let last_kept = match self.keep {
                 Keep::Small if top(weight) >= largest - SMALL => return false,
-                Keep::Small => top(weight) - 9,
-                Keep::Each(own) if wary => top(weight).min(largest - SMALL) - own,
+                Keep::Small => top(weight) - WEIGHT_DIGITS,
                 Keep::Each(own) => top(weight) - own,
             };
-            let matters = |range| top(rest) + range > largest - NEGLIGIBLE;
-            !rest.is_zero() && top(rest) > last_kept && self.range.is_some_and(matters)
+            !rest.is_zero() && top(rest) > last_kept && self.matters(largest - top(rest))
         };
 
         let (mut rows, mut needed) = (Vec::new(), rests.clone());

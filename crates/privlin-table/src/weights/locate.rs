@@ -47,7 +47,7 @@ impl Weights {
     ///
     /// It has a row for every output, however few or many the names are, so that its height does not show their
     /// number. Rows for weights that are too small for their output's scale follow, as many as weights like these
-    /// would need on all K messages.
+    /// could need on all K messages.
     pub fn all_outputs<F: TableField>(&self, table: &Description) -> Result<Matrix<F>> {
         Integers::new(self, table).matrix(Form::Padded, table)
     }

@@ -41,6 +41,7 @@ pub struct Weights {
     /// What the table's names have yet to decide. `None` once they have.
     open: Option<Open>,
     ignored: Vec<String>,
+    expected_name: Option<String>,
     settings: Settings,
 }
 
@@ -59,6 +60,7 @@ impl Weights {
             terms,
             open: Some(Open::default()),
             ignored: Vec::new(),
+            expected_name: None,
             settings: Settings::default(),
         }
     }

@@ -5,9 +5,9 @@
 
 use std::collections::HashSet;
 
-use super::Weights;
 use super::headings::is_intercept;
 use super::terms::{Heading, Row, Terms};
+use super::{Origin, Weights};
 use crate::description::Description;
 use crate::error::{Place, Quoted};
 use crate::names::{Index, folded};
@@ -105,19 +105,22 @@ impl Weights {
         &self.ignored
     }
 
+    /// A chosen name that would have been an intercept, or the heading of a list, if the table lacked it. A single
+    /// server that publishes such a name can expect it to be chosen, and so tell the real set from the others.
+    pub fn expected_name(&self) -> Option<&str> {
+        self.expected_name.as_deref()
+    }
+
     pub(super) fn settle(mut self, names: &Names<'_>) -> Self {
         let Some(open) = self.open.take() else { return self };
         let terms = &mut self.terms;
         choose_names(terms, open.other_names, names);
         choose_reading(terms, open.alternatives, names);
-        if open.may_be_headed && !names.index.knows(&terms.rows[0].name) {
-            let Row { name, place, .. } = terms.rows.remove(0);
-            terms.notes.remark(format_args!("{} is taken as the heading of the list", Quoted(&name)));
-            terms.heading = place.map(|place| Heading { text: name, line: place.line(), guessed: false });
-        }
-        if !matches!(self.origin, super::Origin::List(_)) && terms.intercepts.is_empty() {
-            find_intercept(terms, names);
-        }
+        self.expected_name = match self.origin {
+            Origin::List(_) if open.may_be_headed => find_heading(terms, names),
+            Origin::File(_) | Origin::Memory if terms.intercepts.is_empty() => find_intercept(terms, names),
+            _ => None,
+        };
         if self.settings.ignore_unknown {
             self.ignored = drop_unknown(terms, names);
         }
@@ -176,17 +179,33 @@ fn choose_reading(terms: &mut Terms, alternatives: Vec<Alternative>, names: &Nam
     }
 }
 
-fn find_intercept(terms: &mut Terms, names: &Names<'_>) {
+/// Drops the first name of a list, or returns it if the table has it.
+fn find_heading(terms: &mut Terms, names: &Names<'_>) -> Option<String> {
+    if names.index.knows(&terms.rows[0].name) {
+        return Some(terms.rows[0].name.clone());
+    }
+    let Row { name, place, .. } = terms.rows.remove(0);
+    terms.notes.remark(format_args!("{} is taken as the heading of the list", Quoted(&name)));
+    terms.heading = place.map(|place| Heading { text: name, line: place.line(), guessed: false });
+    None
+}
+
+/// Makes a row that is named like one the intercept, or returns its name if the table has it and it is chosen.
+fn find_intercept(terms: &mut Terms, names: &Names<'_>) -> Option<String> {
     let candidates = terms.rows.iter().enumerate().filter(|(_, row)| is_intercept(&row.name));
-    let Some((at, row)) = candidates.min_by_key(|(_, row)| names.index.knows(&row.name)) else { return };
-    let name = row.name.clone();
+    let (at, row) = candidates.min_by_key(|(_, row)| names.index.knows(&row.name))?;
+    let (name, is_chosen) = (row.name.clone(), row.is_wanted());
     if names.index.knows(&name) {
         let note = format_args!("the table has {}, so that is not taken as an intercept", Quoted(&name));
         terms.notes.guess(note, Setting::new("intercept").text(&name));
-    } else if terms.wanted().count() > usize::from(row.is_wanted()) {
+        return is_chosen.then_some(name);
+    }
+    // With nothing else chosen there would be no query.
+    if terms.wanted().count() > usize::from(is_chosen) {
         terms.notes.remark(format_args!("{} is the intercept", Quoted(&name)));
         terms.take_intercept(at);
     }
+    None
 }
 
 /// Returns those that were chosen. If the table has none that is chosen they all stay, so that there is a query.
