@@ -1,11 +1,13 @@
 //! `privlin demo`: `run` on a generated table, checked against the direct product.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use privlin::rand::{Rng, SeedableRng, rngs::StdRng, seq::index};
+use privlin_client::{Client, QueryOptions, Service};
 use privlin_table::{Options, Source, Table, Weights};
 
+use crate::ask::{Party, PrivacyArgs, ask};
 use crate::output::OutputArgs;
-use crate::{files, note, run, summary};
+use crate::{files, note, summary};
 
 const PEOPLE: usize = 1000;
 const ATTRIBUTES: usize = 250;
@@ -37,7 +39,10 @@ pub fn run() -> Result<()> {
     ));
     let table = Table::load(Source::from_bytes("the table", table), &Options::default())?;
     let weights = Weights::read(Source::from_bytes("the weights", weights), &Options::default())?;
-    let (results, rows) = run::transform(&table, &weights, &OutputArgs::default())?;
+    let client = Client::new(Service::from(table))?;
+    let options = (&PrivacyArgs::default(), QueryOptions::default());
+    let outcome = ask(&client, Party::Played, &weights, options, &OutputArgs::default())?;
+    let (results, report) = outcome.context("the demo is no dry run")?.into_parts();
 
     for (which, output) in results.outputs().iter().enumerate() {
         // Both sides are the double nearest to an exact number of at most ten digits, so they can be compared.
@@ -58,7 +63,8 @@ pub fn run() -> Result<()> {
     files::write_stdout(|out| {
         String::from_utf8_lossy(&csv).lines().take(1 + SHOWN).try_for_each(|line| writeln!(out, "{line}"))?;
         writeln!(out, "…\n\nAll {} scores match the direct product.", PEOPLE * results.outputs().len())?;
-        let saving = summary::percent(ATTRIBUTES - rows, ATTRIBUTES);
-        writeln!(out, "Downloading {rows} rows in place of all {ATTRIBUTES} is a saving of {saving}.")
+        let (moved, whole) = (report.query_bytes() + report.answer_bytes(), report.whole_bytes());
+        let saving = summary::percent(whole.saturating_sub(moved), whole);
+        writeln!(out, "Moving {moved} bytes in place of the packed table's {whole} is a saving of {saving}.")
     })
 }

@@ -1,7 +1,7 @@
 //! Writing to standard output, and to files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -63,6 +63,16 @@ pub fn check_outputs<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: &[
         taken.push(target);
     }
     Ok(())
+}
+
+/// Whether a path such as `/dev/stdout` leads to a terminal. Only a device is opened to see, as a pipe would block.
+pub fn is_terminal(path: &Path) -> bool {
+    #[cfg(unix)]
+    if !fs::metadata(path).is_ok_and(|file| std::os::unix::fs::FileTypeExt::is_char_device(&file.file_type()))
+    {
+        return false;
+    }
+    File::options().write(true).open(path).is_ok_and(|file| file.is_terminal())
 }
 
 fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -1,21 +1,25 @@
 //! `privlin info`: what a server publishes about its table.
 
 use anyhow::Result;
+use privlin_client::Client;
 use privlin_table::Description;
 
-use crate::network::ServerArgs;
+use crate::network::Connection;
 use crate::summary::counted;
 use crate::{files, note};
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// The server, as `privlin serve` printed it or as its proxy offers it
+    url: String,
+
     #[command(flatten)]
-    server: ServerArgs,
+    connection: Connection,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let remote = args.server.connect()?;
-    let table = remote.description();
+    let client = Client::of_servers(args.connection.to(std::slice::from_ref(&args.url))?, None, 0)?;
+    let table = client.description();
     summarise(table);
     files::write_stdout(|out| table.names().iter().try_for_each(|name| writeln!(out, "{}", escaped(name))))
 }
@@ -28,11 +32,14 @@ pub fn summarise(table: &Description) {
         table.messages(),
         counted(table.length(), "value")
     ));
+    let (planes, is_exact) =
+        (table.planes(), (0..table.messages()).all(|at| table.error(at).to_f64() == 0.0));
     note(format_args!(
-        "numbers:    up to {} in size, {} in units of 1e{}; {}-bit field ({field})",
+        "numbers:    up to {} in size, {} in units of 1e{}{}; {}-bit field ({field})",
         table.largest(),
-        if table.is_rounded() { "rounded" } else { "exact" },
-        -table.scale(),
+        if is_exact { "exact" } else { "rounded" },
+        planes.last().map_or(0, |plane| plane.unit()),
+        if planes.len() > 1 { format!(", in {} planes", planes.len()) } else { String::new() },
         8 * field.element_bytes(),
     ));
     let labels: Vec<String> =
@@ -47,7 +54,8 @@ pub fn summarise(table: &Description) {
 
 /// A server's name for something, on one line and unable to command the terminal.
 fn escaped(name: &str) -> String {
+    let turns_text = |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     name.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .map(|c| if c.is_control() || turns_text(c) { c.escape_default().to_string() } else { c.to_string() })
         .collect()
 }

@@ -1,5 +1,6 @@
 //! The `privlin` command: arguments and printing.
 
+mod ask;
 mod audit;
 mod catalog;
 mod compare;
@@ -33,7 +34,7 @@ enum Command {
     Serve(serve::Args),
     /// List a server's columns
     Info(info::Args),
-    /// Ask a server for weighted sums of its columns
+    /// Ask one server, or several, for weighted sums of columns
     Query(query::Args),
     /// Show what each scheme downloads
     Compare(compare::Args),
@@ -64,8 +65,9 @@ fn main() -> ExitCode {
 
 /// An error in the words of the command.
 fn with_flags(error: &(dyn std::error::Error + 'static)) -> String {
-    match (error.downcast_ref::<privlin_table::Error>(), error.downcast_ref::<privlin_http::Error>()) {
-        (Some(error), _) | (_, Some(privlin_http::Error::Table(error))) => error.worded(Style::Flags),
+    match (error.downcast_ref::<privlin_table::Error>(), error.downcast_ref::<privlin_client::Error>()) {
+        (Some(error), _) => error.worded(Style::Flags),
+        (_, Some(error)) => error.worded(Style::Flags),
         _ => error.to_string(),
     }
 }

@@ -7,25 +7,21 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use privlin_http::{Client, Remote, Token};
+use privlin_http::{Client, Token};
 
 use crate::note;
+use crate::summary::counted;
 
-#[derive(clap::Args)]
-pub struct ServerArgs {
-    /// The server, as `privlin serve` printed it or as its proxy offers it
-    url: String,
-
-    #[command(flatten)]
-    connection: Connection,
-}
+/// Stands for the token of one of several servers that needs none.
+const NONE: &str = "none";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Connection")]
-struct Connection {
-    /// A file with the server's token; PRIVLIN_TOKEN may hold it instead
+pub struct Connection {
+    /// A file with the server's token; PRIVLIN_TOKEN may hold it instead. For several servers, give it once for
+    /// each URL, in their order, with `none` for a server that has no token
     #[arg(long, value_name = "FILE")]
-    token_file: Option<PathBuf>,
+    token_file: Vec<PathBuf>,
     /// For HTTPS, trust the authorities in this PEM file in place of the public ones
     #[arg(long, value_name = "FILE", env = "PRIVLIN_CA_FILE")]
     ca_file: Option<PathBuf>,
@@ -37,26 +33,51 @@ struct Connection {
     max_download: Option<u64>,
 }
 
-impl ServerArgs {
+impl Connection {
     /// The files that these options read.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.connection.token_file.iter().chain(&self.connection.ca_file).map(PathBuf::as_path)
+        self.token_file.iter().chain(&self.ca_file).map(PathBuf::as_path)
     }
 
-    /// Fetches the table's description.
-    pub fn connect(&self) -> Result<Remote> {
-        let Connection { token_file, ca_file, timeout, max_download } = &self.connection;
-        let token = token(token_file.as_deref())?;
-        let mut client = Client::new(&self.url)?.token(token).timeout(*timeout).max_download(*max_download);
-        if let Some(file) = ca_file {
-            client = client.trust(&read_small(file)?).with_context(|| file.display().to_string())?;
-        }
-        if client.is_in_the_clear() {
-            note(
-                "warning: without https, others on the network can read the token, the query and the answer",
+    /// How to reach each server. Nothing is sent yet.
+    pub fn to(&self, urls: &[String]) -> Result<Vec<Client>> {
+        let client = |(url, token): (&String, Option<Token>)| {
+            let mut client =
+                Client::new(url)?.token(token).timeout(self.timeout).max_download(self.max_download);
+            if let Some(file) = &self.ca_file {
+                client = client.trust(&read_small(file)?).with_context(|| file.display().to_string())?;
+            }
+            // With several servers this is a risk to the choice, and among the query's warnings.
+            if client.is_in_the_clear() && urls.len() == 1 {
+                note(
+                    "warning: without https, others on the network can read the token, the query and the answer",
+                );
+            }
+            Ok(client)
+        };
+        urls.iter().zip(self.tokens(urls.len())?).map(client).collect()
+    }
+
+    /// A token for each server. One is never sent to two: either could then use it at the other.
+    fn tokens(&self, servers: usize) -> Result<Vec<Option<Token>>> {
+        let from_file = |file: &PathBuf| if file.as_os_str() == NONE { Ok(None) } else { token(Some(file)) };
+        let from_word = |word| (word != NONE).then(|| Token::new(word)).transpose().context("PRIVLIN_TOKEN");
+        let words = env::var_os("PRIVLIN_TOKEN").map(|words| words.to_string_lossy().into_owned());
+        let tokens: Vec<Option<Token>> = match (&self.token_file[..], &words) {
+            ([] | [_], _) if servers == 1 => vec![token(self.token_file.first().map(PathBuf::as_path))?],
+            ([], None) => vec![None; servers],
+            ([], Some(words)) => words.split_whitespace().map(from_word).collect::<Result<_>>()?,
+            (files, _) => files.iter().map(from_file).collect::<Result<_>>()?,
+        };
+        if tokens.len() != servers {
+            bail!(
+                "{} for {}, and each server has its own: give --token-file once for each URL, or as many words in \
+                 PRIVLIN_TOKEN, with `{NONE}` for a server that has no token",
+                counted(tokens.len(), "token"),
+                counted(servers, "server")
             );
         }
-        Ok(client.info()?)
+        Ok(tokens)
     }
 }
 

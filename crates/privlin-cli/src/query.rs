@@ -1,57 +1,57 @@
-//! `privlin query`: what `run` does, against a server.
+//! `privlin query`: what `run` does, against one server or several.
 
 use anyhow::Result;
-use privlin::fields::{Goldilocks, Mersenne127};
-use privlin_http::{Remote, State};
-use privlin_table::{FieldKind, TableField, Weights};
+use privlin_client::{Client, QueryOptions, State};
 
+use crate::ask::{Party, PrivacyArgs, TrustArgs, ask};
 use crate::input::WeightArgs;
-use crate::network::ServerArgs;
+use crate::network::Connection;
 use crate::output::OutputArgs;
-use crate::{note, progress, summary};
+use crate::summary;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "The sets of each query are kept, so that asking again for the same columns shows the server \
-                        nothing new. PRIVLIN_STATE names the folder, in place of the platform's own."
+    after_help = "One server is kept from your choice only if that is as good as random. Two or more that do not \
+                  all pool what they see learn nothing of any choice.\n\n\
+                  The sets of each query to one server are kept, so that asking again for the same columns shows \
+                  it nothing new. PRIVLIN_STATE names the folder, in place of the platform's own."
 )]
 pub struct Args {
-    /// Draw new sets for columns that were asked for before, which lets the server tell them
-    #[arg(long)]
-    fresh: bool,
+    /// The server, as `privlin serve` printed it or as its proxy offers it, or several that hold the same table
+    #[arg(value_name = "URL", required = true)]
+    urls: Vec<String>,
 
     #[command(flatten)]
     weights: WeightArgs,
     #[command(flatten)]
+    privacy: PrivacyArgs,
+    /// On a terminal, send a query that has a warning without asking
+    #[arg(long, conflicts_with = "strict", help_heading = "Privacy")]
+    yes: bool,
+    /// Draw new sets for columns that were asked for before, which lets the server tell them
+    #[arg(long, help_heading = "Privacy")]
+    fresh: bool,
+    #[command(flatten)]
+    trust: TrustArgs,
+    #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    server: ServerArgs,
+    connection: Connection,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     // All that can fail without the server fails before it hears anything.
-    args.output.check(args.weights.path().into_iter().chain(args.server.paths()))?;
-    let (weights, state) = (args.weights.read()?, State::open_default()?);
+    args.output.check(args.weights.paths().chain(args.connection.paths()))?;
+    let weights = args.weights.read()?;
+    let state = match (args.urls.len() == 1 && !args.privacy.whole, args.privacy.dry_run) {
+        (true, false) => Some(State::open_default()?),
+        (true, true) => Some(State::at(State::default_folder()?)),
+        (false, _) => None,
+    };
     summary::guesses("weights", weights.notes());
-    let remote = args.server.connect()?;
-    match remote.description().field() {
-        FieldKind::Goldilocks => exchange::<Goldilocks>(args, &remote, &weights, &state),
-        FieldKind::Mersenne127 => exchange::<Mersenne127>(args, &remote, &weights, &state),
-    }
-}
-
-fn exchange<F: TableField>(args: &Args, remote: &Remote, weights: &Weights, state: &State) -> Result<()> {
-    let prepared =
-        if args.fresh { remote.prepare_fresh::<F>(weights, state) } else { remote.prepare(weights, state) }?;
-    prepared.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
-    let request = prepared.request();
-    args.output.write_query(request.query())?;
-    let results = prepared.send(progress::bar("downloading"))?;
-    summary::transformation(remote.description(), prepared.params(), request.query().rows(), &results);
-    note(format_args!(
-        "network:    {} bytes of query, {} of answer",
-        request.bytes().len(),
-        request.answer_len()
-    ));
-    args.output.write_results(&results)
+    let client = Client::of_servers(args.connection.to(&args.urls)?, args.trust.collude, args.trust.spare)?;
+    let options = QueryOptions::default().state(state).fresh(args.fresh);
+    let outcome =
+        ask(&client, Party::Real { agreed: args.yes }, &weights, (&args.privacy, options), &args.output)?;
+    outcome.map_or(Ok(()), |outcome| args.output.write_results(outcome.results()))
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use clap::value_parser;
 use privlin_http::{Access, Limits, Server};
+use privlin_table::Style;
 
 use crate::input::TableArgs;
 use crate::network::{seconds, token};
@@ -65,7 +66,8 @@ pub fn run(args: &Args) -> Result<()> {
         .connections(args.limits.max_connections)
         .idle(args.limits.idle_timeout);
     let address = args.listen.parse::<u16>().map_or(args.listen.clone(), |port| format!("127.0.0.1:{port}"));
-    let server = Server::bind(&address, access)?.limits(limits).log(note).stop_on_signals();
+    let server =
+        Server::bind(&address, access)?.limits(limits).wording(Style::Flags).log(note).stop_on_signals();
 
     let table = args.table.load()?;
     summary::guesses("table", table.notes());

@@ -1,9 +1,14 @@
 //! What standard error says about a transformation.
 
 use privlin::{Params, bounds};
-use privlin_table::{Description, Results};
+use privlin_client::{Promise, Report};
+use privlin_table::{Description, Results, Style, Worded};
 
+use crate::ask::Party;
 use crate::note;
+
+/// Fewer bytes than this get no hint.
+const WORTH_SAVING: u64 = 4096;
 
 /// What a reader guessed or left out.
 pub fn guesses(file: &str, notes: &[String]) {
@@ -12,33 +17,52 @@ pub fn guesses(file: &str, notes: &[String]) {
     }
 }
 
-/// The parameters, the privacy, the download of `rows` rows, and the precision.
-pub fn transformation(table: &Description, params: Params, rows: usize, results: &Results<'_>) {
-    let (k, d, l) = (params.messages(), params.support_size(), params.dimension());
-    let (messages, field) = (table.orientation(), table.field());
-    let size = |rows: usize| {
-        format!(
-            "{} ({})",
-            counted(rows, "row"),
-            counted(rows * table.length() * field.element_bytes(), "byte")
-        )
-    };
+/// The parameters, the privacy and the bytes of a query. One that has no `results` has not been sent.
+pub fn query(table: &Description, report: &Report, party: Party, results: Option<&Results<'_>>) {
+    let (k, d, l) = (report.messages(), report.support_size(), report.dimension());
     note(format_args!(
-        "demand:     K = {k} {messages} of {}, D = {d} used, L = {}; {}-bit field",
+        "demand:     K = {k} {} of {}, D = {d} used, L = {}; {}-bit field",
+        table.orientation(),
         counted(table.length(), "value"),
         counted(l, "combination"),
-        8 * field.element_bytes(),
+        8 * table.field().element_bytes(),
     ));
-    note(format_args!(
-        "privacy:    to the server, each of the {messages} was used with probability D/K = {d}/{k} ({})",
-        percent(d, k)
-    ));
-    note(format_args!("download:   {}; the whole table is {}", size(rows), size(k)));
-    note(format_args!(
-        "converse:   {}, the least possible for weights in general position",
-        size(bounds::converse_rows(params))
-    ));
+    note(format_args!("privacy:    {}", report.privacy()));
+    report.faults().iter().for_each(|fault| note(format_args!("servers:    {}", fault.worded(Style::Flags))));
 
+    let (answer, whole) = (report.answer_bytes(), report.whole_bytes());
+    let about = if results.is_none() { "about " } else { "" };
+    note(format_args!(
+        "download:   {} ({about}{answer} bytes); the whole table is {} ({whole} bytes)",
+        counted(report.rows(), "row"),
+        counted(k, "row")
+    ));
+    let is_single = !matches!(report.promise(), Promise::Shares { .. });
+    if let Some(params) = Params::new(k, d, l).ok().filter(|_| is_single) {
+        let rows = counted(bounds::converse_rows(params), "row");
+        note(format_args!(
+            "converse:   {rows}, the least possible from one server for weights in general position"
+        ));
+    }
+    if answer > whole && report.promise() != Promise::Whole {
+        let from = if is_single { "" } else { " from one server" };
+        note(format_args!("hint:       --whole{from} would move fewer bytes, and hide everything"));
+    } else if report.saving_by_short_weights() > (answer / 5).max(WORTH_SAVING) {
+        let (digits, saving) = (Report::SHORT_DIGITS, report.saving_by_short_weights());
+        note(format_args!(
+            "hint:       the weights are long: --weights-digits {digits} would save about {saving} bytes"
+        ));
+    }
+    results.inspect(|results| precision(results));
+    if party != Party::Played {
+        let (description, query) = (report.description_bytes(), report.query_bytes());
+        note(format_args!(
+            "network:    {description} bytes of description, {query} of query, {about}{answer} of answer"
+        ));
+    }
+}
+
+fn precision(results: &Results<'_>) {
     let bounds = results.outputs().iter().filter_map(|output| Some((output.name(), output.error_bound()?)));
     let bounds: Vec<String> = bounds.map(|(name, bound)| format!("{bound} in {name}")).collect();
     if bounds.is_empty() {
@@ -59,7 +83,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// A share, to two digits at least.
-pub fn percent(part: usize, whole: usize) -> String {
+pub fn percent(part: u64, whole: u64) -> String {
     let percent = 100.0 * part as f64 / whole as f64;
     let digits = if percent > 0.0 { (1.0 - percent.log10().floor()).max(0.0) } else { 0.0 };
     format!("{percent:.*}%", digits as usize)

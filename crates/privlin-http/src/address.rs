@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use hyper::Uri;
 
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 
 const LOCALHOST: &str = "localhost";
 
@@ -15,6 +15,8 @@ pub(crate) struct Address {
     pub base: String,
     /// As [`canonical_host`] spells it. Scheme, port and path are left out, as one operator can change them all.
     pub host: String,
+    /// One spelling for each server: its host, its port unless that is the scheme's own, and its path.
+    pub endpoint: String,
     pub secure: bool,
 }
 
@@ -43,7 +45,13 @@ impl Address {
             Some(_) => return Err(refuse("its scheme is neither http nor https")),
         };
         let (scheme, path) = (if secure { "https" } else { "http" }, uri.path().trim_end_matches('/'));
-        Ok(Self { base: format!("{scheme}://{authority}{path}"), host, secure })
+        // A server listens on one of this machine's addresses, and only 127.0.0.1 goes by other names.
+        let is_own_address = authority.host().starts_with("127.") && authority.host() != "127.0.0.1";
+        let place = if is_own_address { authority.host() } else { &host };
+        let port = authority.port_u16().filter(|&port| port != if secure { 443 } else { 80 });
+        let segments: Vec<&str> = path.split('/').filter(|segment| !["", "."].contains(segment)).collect();
+        let endpoint = format!("{place} {port:?} {}", segments.join("/"));
+        Ok(Self { base: format!("{scheme}://{authority}{path}"), host, endpoint, secure })
     }
 
     pub fn is_local(&self) -> bool {
@@ -75,6 +83,16 @@ mod tests {
         }
         assert_eq!(host("https://Data.Example.:8443/a"), "data.example");
         assert_eq!(host("http://127.0.0.1.example"), "127.0.0.1.example");
+    }
+
+    #[test]
+    fn spellings_of_one_server_agree_and_those_of_two_differ() {
+        let same = |a, b| Address::parse(a).unwrap().endpoint == Address::parse(b).unwrap().endpoint;
+        assert!(
+            same("localhost:7/", "http://127.0.0.1:7") && same("http://A.example//t/", "a.example:443/t")
+        );
+        assert!(!same("127.0.0.1:7", "127.0.0.1:8") && !same("127.0.0.1:7", "127.0.0.2:7"));
+        assert!(!same("a.example/t", "a.example/u"));
     }
 
     #[test]

@@ -1,7 +1,9 @@
-//! A server for [`privlin_table`] tables, and a client that queries them privately and repeatedly.
+//! privlin over HTTP: a server for anything that answers, and requests to one.
+//!
+//! A [`Client`] of this crate is a source for [`privlin_client`], which goes from weights to results.
 //!
 //! ```
-//! use privlin::fields::Goldilocks;
+//! use privlin_client::QueryOptions;
 //! use privlin_http::{Access, Client, Server, State};
 //! use privlin_table::{Options, Source, Table, Weights};
 //!
@@ -10,34 +12,40 @@
 //! let server = Server::bind("127.0.0.1:0", Access::Local)?.start(table)?;
 //!
 //! # let folder = tempfile::tempdir()?;
-//! let (weights, state) = (Weights::sum(["tea", "coffee"]), State::open(&folder)?);
-//! let remote = Client::new(&server.url())?.info()?;
-//! // `remote.description().field()` says which field to name here.
-//! let prepared = remote.prepare::<Goldilocks>(&weights, &state)?;
-//! assert!(prepared.warnings().is_empty());
+//! let client = privlin_client::Client::new(Client::new(&server.url())?)?;
+//! let options = QueryOptions::default().state(State::open(&folder)?).strict(true);
+//! let outcome = client.query(&Weights::sum(["tea", "coffee"]), &options)?;
 //!
 //! let mut csv = Vec::new();
-//! prepared.send(|_received, _total| {})?.write_csv(&mut csv)?;
+//! outcome.results().write_csv(&mut csv)?;
 //! assert_eq!(csv, b"shop,sum\nNorth,3.75\nSouth,7\n");
 //! server.stop();
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`Server::start`] also takes a [`Dataset`](privlin::Dataset) over any field, or a [`Service`] made from a
+//! function. [`Client::dataset`] asks those, with any scheme.
+//!
 //! All calls block. The server runs on threads of its own.
 
 mod address;
 mod client;
-mod error;
 mod server;
-mod state;
 mod token;
 
-pub use client::{Client, Prepared, Remote};
-pub use error::{Error, Result};
+pub use client::{Client, Prepared, Remote, RemoteDataset};
+pub use privlin_client::{Error, Result, Service, State, Warning};
 pub use server::{Access, Event, Limits, Running, Server};
-pub use state::{State, Warning};
 pub use token::Token;
 
-const INFO_PATH: &str = "/v1/info";
-const ANSWER_PATH: &str = "/v1/answer";
+/// The routes of one version.
+#[derive(Clone, Copy)]
+struct Routes {
+    version: u32,
+    info: &'static str,
+    answer: &'static str,
+}
+
+const V1: Routes = Routes { version: 1, info: "/v1/info", answer: "/v1/answer" };
+const V2: Routes = Routes { version: 2, info: "/v2/info", answer: "/v2/answer" };
 const BYTES_TYPE: &str = "application/octet-stream";

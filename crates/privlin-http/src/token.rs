@@ -4,7 +4,7 @@ use std::fmt;
 
 use subtle::ConstantTimeEq;
 
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 
 const MAX_BYTES: usize = 4096;
 

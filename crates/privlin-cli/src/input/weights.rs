@@ -108,10 +108,6 @@ struct WeightFormat {
 }
 
 impl WeightArgs {
-    pub fn path(&self) -> Option<&Path> {
-        self.paths().next()
-    }
-
     /// Every file that [`read`](Self::read) reads.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         let Choice { weights, sum_file, mean_file, .. } = &self.choice;

@@ -16,7 +16,8 @@ fn shop() -> Folder {
 #[test]
 fn the_demo_checks_its_result_and_shows_the_saving() {
     let (stdout, _) = Folder::with(&[]).succeeds("demo");
-    assert!(stdout.contains("All 2000 scores match") && stdout.contains("saving of 91%"), "{stdout}");
+    // 250 columns of 14 bits, against about 22 rows of 28.
+    assert!(stdout.contains("All 2000 scores match") && stdout.contains("saving of 8"), "{stdout}");
 }
 
 #[test]
@@ -24,9 +25,16 @@ fn results_go_to_standard_output_and_the_summary_to_standard_error() {
     let folder = shop();
     let (stdout, summary) = folder.succeeds("run t.csv --weights w.csv");
     assert_eq!(stdout, RESULT);
-    for fact in
-        ["K = 6", "D = 2", "L = 2", "2/6", "6 rows (96 bytes)", "converse", "exact", "comma-separated"]
-    {
+    for fact in [
+        "K = 6",
+        "D = 2",
+        "L = 2",
+        "all columns are downloaded",
+        "the whole table is 6 rows (",
+        "converse",
+        "exact",
+        "comma-separated",
+    ] {
         assert!(summary.contains(fact), "{fact} is not in {summary}");
     }
     assert_eq!(folder.names(), ["t.csv", "w.csv"], "run keeps no state");

@@ -3,12 +3,7 @@
 use std::net::TcpListener;
 
 use crate::fixture::{Fixture, Ran, body, rest, send, sums};
-use crate::front::Front;
-
-/// Replaces a response by one with this body, which is whole as far as HTTP can tell.
-fn with_body(body: &[u8]) -> Vec<u8> {
-    [format!("HTTP/1.1 200 OK\r\ncontent-length: {}\r\n\r\n", body.len()).as_bytes(), body].concat()
-}
+use crate::front::{Front, ok, unchunked};
 
 #[test]
 fn requests_have_the_same_form_for_any_names_even_unknown_ones() {
@@ -23,7 +18,7 @@ fn requests_have_the_same_form_for_any_names_even_unknown_ones() {
         let heads = front.requests().iter().map(head).collect::<Result<Vec<_>, _>>().unwrap();
         heads.concat().replace(&format!(":{}", front.port), "")
     });
-    assert!(seen[0].starts_with("GET /v1/info") && seen[0].contains("POST /v1/answer"));
+    assert!(seen[0].starts_with("GET /v2/info") && seen[0].contains("POST /v2/answer"));
     assert!(seen.iter().all(|heads| *heads == seen[0]), "{seen:?}");
 }
 
@@ -35,7 +30,7 @@ fn a_busy_server_and_a_broken_answer_get_the_same_bytes_again() {
         attempt += 1;
         match attempt {
             1 => *response = b"HTTP/1.1 503 Busy\r\ncontent-length: 0\r\n\r\n".to_vec(),
-            2 => response.truncate(response.len() - 1),
+            2 => response.truncate(response.len() - 9),
             _ => {}
         }
     });
@@ -58,12 +53,22 @@ fn damage_to_any_row_is_an_error_that_names_it_and_is_not_retried() {
         (|answer| answer.truncate(100), "bytes are missing"),
         (|answer| answer.extend([0; 3]), "3 trailing bytes"),
     ];
-    for (edit, cause) in edits {
-        let front = Front::before(&server, move |response| {
-            let mut answer = body(response).to_vec();
+    let packed_edits: [(Edit, &str); 5] = [
+        (|answer| answer[100] ^= 1, "answer cannot be used"),
+        (|answer| *answer.iter_mut().nth_back(12).unwrap() ^= 1, "answer cannot be used"),
+        (|answer| answer[8] ^= 1, "different query"),
+        (|answer| answer.truncate(100), "bytes are missing"),
+        (|answer| answer.extend([0; 3]), "3 trailing bytes"),
+    ];
+    let cases = edits.map(|case| (1, case)).into_iter().chain(packed_edits.map(|case| (2, case)));
+    for (version, (edit, cause)) in cases {
+        let edit = move |response: &mut Vec<u8>| {
+            let mut answer = unchunked(response);
             edit(&mut answer);
-            *response = with_body(&answer);
-        });
+            *response = ok(&answer);
+        };
+        let front =
+            if version == 1 { Front::before_version_1(&server, edit) } else { Front::before(&server, edit) };
         fixture.run(&format!("query {} --sum c1,c7 --out z.csv", front.url())).failed_with(cause);
         assert!(front.queries().len() == 1 && !fixture.path("z.csv").exists());
     }
@@ -81,20 +86,20 @@ fn a_response_without_end_is_read_only_so_far() {
                 return out.write_all(&response);
             }
             out.write_all(b"HTTP/1.1 200 OK\r\ncontent-length: 1000000000000000\r\n\r\n")?;
-            out.write_all(body(&response))?;
+            out.write_all(&unchunked(&response))?;
             (0..10_000).try_for_each(|_| out.write_all(&[b' '; 10_000]))
         });
         fixture.run(&format!("query {} --sum c1,c7 --max-download 100000", front.url())).failed_with(cause);
     }
     fixture
-        .run(&format!("query {} --sum c1,c7 --max-download 2000", server.url()))
+        .run(&format!("query {} --sum c1,c7 --max-download 750", server.url()))
         .failed_with("the answer takes");
 }
 
 #[test]
 fn other_servers_silence_and_absence_each_get_their_own_words() {
     let fixture = Fixture::new();
-    let page = Front::start(|_, out| out.write_all(&with_body(b"<html>")));
+    let page = Front::start(|_, out| out.write_all(&ok(b"<html>")));
     fixture.run(&format!("info {}", page.url())).failed_with("description of a privlin table");
     let rude = Front::start(|_, out| out.write_all(b"HTTP/1.1 500 No\r\n\r\n\x1b[2Jgo away"));
     assert!(!fixture.run(&format!("info {}", rude.url())).failed_with("go away").err.contains('\x1b'));

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -67,6 +67,11 @@ impl Fixture {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The files of sets in the state folder.
+    pub fn kept_sets(&self) -> Vec<PathBuf> {
+        sets_in(&self.path("state"))
     }
 
     /// The binary with these words as its arguments, and none of the user's environment.
@@ -154,6 +159,11 @@ impl Drop for Server {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
+}
+
+pub fn sets_in(state: &Path) -> Vec<PathBuf> {
+    let files = fs::read_dir(state.join("sets")).into_iter().flatten().map(|file| file.unwrap().path());
+    files.filter(|path| path.extension().is_some_and(|end| end == "sets")).collect()
 }
 
 /// What `--sum` of these columns of `table.csv` prints.

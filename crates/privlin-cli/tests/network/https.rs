@@ -46,8 +46,9 @@ fn https_works_with_the_right_authority_and_name_and_sends_nothing_otherwise() {
         ))
     };
     query("127.0.0.1", "").failed_with("--ca-file");
-    query("127.0.0.1", "--ca-file other.pem").failed_with("invalid peer certificate");
-    query("localhost", "--ca-file ca.pem").failed_with("not valid for name");
+    let signed_by_another = query("127.0.0.1", "--ca-file other.pem").failed_with("invalid peer certificate");
+    let for_another_name = query("localhost", "--ca-file ca.pem").failed_with("not valid for name");
+    assert!(!(signed_by_another.err + &for_another_name.err).contains("--ca-file"));
     fixture.run(&format!("info https://127.0.0.1:{port}")).failed_with("plain http");
     assert!(front.requests().is_empty());
     assert_eq!(query("127.0.0.1", "--ca-file ca.pem").succeeded().out, sums(&[1, 7]));

@@ -2,9 +2,10 @@
 
 use privlin::CoverSets;
 use privlin::fields::Goldilocks;
-use privlin::wire::Request;
+use privlin::wire::{Request, packed};
+use privlin_client::transport::Listing;
 
-use crate::fixture::{COLUMNS, Fixture, ROWS, Ran, get, response, sums};
+use crate::fixture::{COLUMNS, Fixture, ROWS, Ran, get, response, sets_in, sums};
 use crate::front::Front;
 
 const AWKWARD: &str = "id;a;b;\"c\x1b[2J\";d\n=x;1,5;NA;123456789012345,678;1\ny;-2;0,25;7;2\n";
@@ -23,8 +24,11 @@ fn query_prints_what_run_does_in_both_fields() {
         let remote = fixture.run(&format!("query {} {weights}", server.url())).succeeded();
         let local = fixture.run(&format!("run {table} {weights}")).succeeded();
         assert_eq!((&remote.out, &local.out), (&expected, &expected));
-        let summary = &local.err[local.err.find("demand:").unwrap()..];
-        assert!(remote.err.contains(summary) && summary.contains(bits), "{}", remote.err);
+        // The bytes of packed rows depend on the sets that were drawn.
+        let summary = local.err.lines().skip_while(|line| !line.starts_with("demand:"));
+        let mut lines = summary
+            .map(|line| if line.starts_with("download:") { line.split('(').next().unwrap() } else { line });
+        assert!(local.err.contains(bits) && lines.all(|line| remote.err.contains(line)), "{}", remote.err);
     }
 }
 
@@ -46,7 +50,7 @@ fn info_lists_the_names_and_the_route_gives_field_shape_and_scale() {
 fn twenty_queries_with_changing_weights_show_the_server_the_same_sets() {
     let fixture = Fixture::new();
     let server = fixture.serve("table.csv");
-    let front = Front::before(&server, |_| {});
+    let front = Front::before_version_1(&server, |_| {});
     for round in 0..20 {
         let outputs = 1 + round % 5;
         let header: String = (0..outputs).map(|i| format!(",o{i}")).collect();
@@ -79,11 +83,17 @@ fn the_shown_query_is_the_one_sent_and_the_log_has_none_of_it() {
     fixture.run(&format!("query {} --sum c1,c7 --out z.csv --show-query q.json", front.url())).succeeded();
     assert_eq!(fixture.read("z.csv"), sums(&[1, 7]));
 
+    let listing =
+        Listing::decode("", 2, &response(server.send(b"GET /v2/info HTTP/1.1\r\n\r\n")).1, u64::MAX);
+    let table = listing.unwrap().table();
     let sent =
-        Request::<Goldilocks>::decode(front.queries().remove(0), server.table((COLUMNS, ROWS))).unwrap();
+        packed::Request::<Goldilocks>::decode(front.queries().remove(0), table, 1, usize::MAX).unwrap();
     let shown: serde_json::Value = serde_json::from_str(&fixture.read("q.json")).unwrap();
     let sets: Vec<_> = shown["blocks"].as_array().unwrap().iter().map(|block| &block["messages"]).collect();
-    assert_eq!(serde_json::json!(sets), serde_json::json!(CoverSets::of(sent.query()).sets()));
+    assert_eq!(
+        serde_json::json!(sets),
+        serde_json::json!(Vec::from_iter(sent.blocks().map(|block| block.messages())))
+    );
 
     #[cfg(unix)]
     {
@@ -125,7 +135,7 @@ fn query_keeps_its_state_in_the_platforms_folder_and_run_keeps_none() {
     at_home("run table.csv --sum c1,c7");
     assert!(!fixture.path("home").exists());
     at_home(&format!("query {} --sum c1,c7", server.url()));
-    assert!(fixture.path("home/.local/state/privlin/sets/1-1.sets").exists());
+    assert_eq!(sets_in(&fixture.path("home/.local/state/privlin")).len(), 1);
 }
 
 #[test]

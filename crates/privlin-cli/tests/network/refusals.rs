@@ -5,7 +5,9 @@ use std::net::Shutdown;
 use std::thread;
 use std::time::Duration;
 
-use privlin::wire::TableId;
+use privlin::fields::Goldilocks;
+use privlin::wire::{Request, TableId};
+use privlin::{Block, Matrix, Query};
 
 use crate::fixture::{
     BIG, COLUMNS, Fixture, ROWS, assert_refused, get, long_query, post, post_head, response, rest, whole,
@@ -71,7 +73,7 @@ fn by_default_more_work_than_any_stored_sets_can_ask_for_is_refused() {
 #[test]
 fn a_client_that_stalls_or_trickles_at_any_stage_is_dropped() {
     let fixture = Fixture::with_big_table();
-    let server = fixture.serve("big.npy --idle-timeout 1");
+    let server = fixture.serve("big.npy --idle-timeout 0.5");
     let download = server.start_download();
     let stalled = [&b""[..], b"GET /v1/in", &post_head(100)].map(|start| server.send(start));
     let mut trickle = server.send(&post_head(10_000));
@@ -110,4 +112,28 @@ fn a_client_that_keeps_reading_keeps_its_place_and_the_next_is_told_to_wait() {
             });
         }
     });
+}
+
+#[test]
+fn a_slow_and_steady_reader_is_not_cut_off() {
+    let fixture = Fixture::with_big_table();
+    let server = fixture.serve("big.npy --idle-timeout 0.5");
+    let (query, mut download) = (long_query(server.table(BIG)), server.start_download());
+    // 40 KiB in each 0.5 s, until several times what the sockets hold has passed.
+    for _ in 0..60 {
+        download.read_exact(&mut [0; 8 << 10]).unwrap();
+        thread::sleep(Duration::from_millis(100));
+    }
+    assert!((60 * (8 << 10) + rest(download).len()) as u64 > query.answer_len());
+}
+
+#[test]
+fn a_query_that_would_swell_in_memory_is_refused_with_its_limit() {
+    let fixture = Fixture::new();
+    let server = fixture.serve("table.csv --max-query-bytes 700000");
+    let block =
+        |weight: u64| Block::new(&[0, 1], &Matrix::<Goldilocks>::from_rows([[1, weight]]).unwrap()).unwrap();
+    let query = Query::new(COLUMNS, (0..20_000).map(block).collect()).unwrap();
+    let request = Request::new(query, server.table((COLUMNS, ROWS))).unwrap();
+    assert_refused(server.send(&post(request.bytes())), 413, "bytes of memory");
 }

@@ -15,7 +15,7 @@ fn a_server_killed_in_mid_answer_leaves_an_error_and_no_file() {
     let mut server = Some(fixture.serve("big.npy"));
     let (killed, kill) = mpsc::channel();
     // It holds the answer back after 100 kB, so that the kill comes while the server still has most of it to send.
-    let front = Front::start(move |request, out| {
+    let front = Front::of_version_1(move |request, out| {
         let Some(running) = &server else { return Ok(()) };
         let mut response = send(running.port, request);
         io::copy(&mut (&mut response).take(100_000), out)?;

@@ -1,27 +1,30 @@
 //! The client. What it does on the network depends on the query and the server alone.
 
+mod proxy;
 mod remote;
 mod transfer;
 
 use std::time::Duration;
 
-use privlin::wire::TableId;
-use privlin_table::Description;
+use privlin_client::Source;
+use privlin_client::transport::{Download, Listing, Location, printable};
 use rustls::RootCertStore;
 use rustls::pki_types::{CertificateDer, pem::PemObject};
 use ureq::tls::{Certificate, RootCerts};
 
-pub use self::remote::{Prepared, Remote};
-use crate::INFO_PATH;
+pub use self::remote::{Prepared, Remote, RemoteDataset};
+use self::transfer::Sink;
 use crate::address::Address;
-use crate::error::{Error, Result, printable};
 use crate::token::Token;
+use crate::{Error, Result, Routes, V1, V2};
 
 const TIMEOUT: Duration = Duration::from_secs(120);
 const MAX_DESCRIPTION: u64 = 256 << 20;
 const MAX_ANSWER: u64 = 8 << 30;
+/// How far past its longest right size an answer is read, so that its trailing bytes can be counted.
+const OVERRUN: u64 = 64 << 10;
 
-/// How to reach a server.
+/// How to reach a server. It is a [`Source`] for [`privlin_client::Client`].
 ///
 /// It follows no redirect. It uses the environment's proxy, except for a server on this machine.
 #[derive(Clone, Debug)]
@@ -80,20 +83,73 @@ impl Client {
         !self.address.secure && !self.address.is_local()
     }
 
-    /// Fetches the table's whole description: every name, label and missing cell.
-    pub fn info(self) -> Result<Remote> {
-        let limit = self.max_download.unwrap_or(MAX_DESCRIPTION);
-        let json = self.transfer(INFO_PATH, None, limit.saturating_add(1), &mut |_| {})?;
-        if json.len() as u64 > limit {
-            return Err(Error::TooLarge { what: "the table's description", bytes: json.len() as u64, limit });
+    /// The body of a description, and the most bytes that it may have.
+    fn description(&self, routes: Routes) -> Result<(Vec<u8>, u64)> {
+        let (limit, mut body) = (self.max_download.unwrap_or(MAX_DESCRIPTION), Vec::new());
+        self.transfer(routes.info, None, limit.saturating_add(1), &mut |offset, piece| {
+            append(&mut body, offset, piece)
+        })?;
+        match body.len() as u64 {
+            bytes if bytes > limit => Err(Error::TooLarge { what: "the table's description", bytes, limit }),
+            _ => Ok((body, limit)),
         }
-        let description: Description = serde_json::from_slice(&json)
-            .map_err(|error| Error::Description { url: self.url(INFO_PATH), reason: printable(error) })?;
-        let table = TableId::new(description.messages(), description.length(), &json);
-        Ok(Remote { client: self, description, table })
+    }
+
+    fn listing(&self, routes: Routes) -> Result<Listing> {
+        let (body, limit) = self.description(routes)?;
+        Listing::decode(&self.url(routes.info), routes.version, &body, limit)
+    }
+
+    /// Passes the answer to a query to `sink`. A right one has from `least` to `most` bytes.
+    fn download(&self, query: &[u8], (least, most): (u64, u64), sink: Sink<'_>) -> Result<()> {
+        let limit = self.max_download.unwrap_or(MAX_ANSWER);
+        let within_limit = |bytes| {
+            if bytes > limit { Err(Error::TooLarge { what: "the answer", bytes, limit }) } else { Ok(()) }
+        };
+        within_limit(least)?;
+        let routes = if privlin::wire::version(query) == Some(V2.version) { V2 } else { V1 };
+        self.transfer(routes.answer, Some(query), most.saturating_add(OVERRUN), &mut |offset, piece| {
+            within_limit((offset + piece.len() as u64).min(most))?;
+            sink(offset, piece)
+        })
     }
 
     fn url(&self, path: &str) -> String {
         format!("{}{path}", self.address.base)
     }
+}
+
+impl Source for Client {
+    fn location(&self) -> Option<Location> {
+        let Address { base, host, endpoint, .. } = &self.address;
+        Some(Location::new(base, host, endpoint, self.is_in_the_clear()))
+    }
+
+    fn describe(&self) -> Result<Listing> {
+        match self.listing(V2) {
+            // A server of version 1, or a proxy that knows only its routes.
+            Err(Error::Refused { status: 400 | 403..=405 | 501, .. } | Error::Description { .. }) => {
+                self.listing(V1)
+            }
+            listing => listing,
+        }
+    }
+
+    fn answer(&self, query: &[u8], download: &mut Download<'_>) -> Result<()> {
+        self.download(query, download.size(), &mut |offset, piece| {
+            if offset == 0 {
+                download.restart();
+            }
+            download.append(piece)
+        })
+    }
+}
+
+/// Takes memory as bytes arrive, and never on the server's word.
+fn append(bytes: &mut Vec<u8>, offset: u64, piece: &[u8]) -> Result<()> {
+    bytes.truncate(offset as usize);
+    let full = privlin::Error::TooLarge { what: "bytes", count: u128::from(offset) + piece.len() as u128 };
+    bytes.try_reserve(piece.len()).map_err(|_| full)?;
+    bytes.extend_from_slice(piece);
+    Ok(())
 }

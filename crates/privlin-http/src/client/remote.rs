@@ -1,41 +1,89 @@
-//! Querying a table whose description has been fetched.
+//! Version 1 with the field named by the caller: any linear query, for a table or for a bare dataset.
+
+use std::marker::PhantomData;
 
 use privlin::wire::{Request, TableId};
-use privlin::{Answer, Params, Query};
+use privlin::{Answer, Field, Params, Query};
+use privlin_client::transport::{DatasetListing, Listing};
 use privlin_table::{Description, Results, TableField, Weights};
-use rand::SeedableRng;
-use rand::rngs::StdRng;
 
-use super::{Client, MAX_ANSWER};
-use crate::ANSWER_PATH;
-use crate::error::{Error, Result};
-use crate::state::{Occasion, State, Warning};
+use super::Client;
+use crate::{Error, Result, State, V1, Warning};
 
-/// How far past the expected end an answer is read, so that its trailing bytes can be counted.
-const OVERRUN: u64 = 64 << 10;
-
-/// A server's table, as far as it is public.
+/// A server's table, as far as it is public in version 1.
+///
+/// [`privlin_client::Client`] asks for weights in fewer bytes, of several servers too, and with more warnings.
 #[derive(Clone, Debug)]
 pub struct Remote {
-    pub(super) client: Client,
-    pub(super) description: Description,
-    pub(super) table: TableId,
+    client: Client,
+    listing: Listing,
 }
 
 /// A query that is ready to send, and whose sets are on disk.
 #[derive(Debug)]
 pub struct Prepared<'a, F> {
     remote: &'a Remote,
-    weights: &'a Weights,
+    weights: Weights,
     params: Params,
     request: Request<F>,
     warnings: Vec<Warning>,
 }
 
+/// A server's bare [`Dataset`](privlin::Dataset) over `F`.
+#[derive(Clone, Debug)]
+pub struct RemoteDataset<F> {
+    client: Client,
+    listing: DatasetListing,
+    table: TableId,
+    field: PhantomData<F>,
+}
+
+impl Client {
+    /// Fetches a table's whole description in version 1: every name, label and missing cell.
+    pub fn info(self) -> Result<Remote> {
+        Ok(Remote { listing: self.listing(V1)?, client: self })
+    }
+
+    /// Fetches the shape of a bare dataset, which must be over `F`.
+    pub fn dataset<F: Field>(self) -> Result<RemoteDataset<F>> {
+        let (body, limit) = self.description(V1)?;
+        let (listing, table) = DatasetListing::decode::<F>(&self.url(V1.info), &body, limit)?;
+        Ok(RemoteDataset { client: self, listing, table, field: PhantomData })
+    }
+
+    /// All of the answer is in, and the connection closed, before any of it is looked at.
+    fn fetch<F: Field>(&self, request: &Request<F>, mut progress: impl FnMut(u64, u64)) -> Result<Answer<F>> {
+        let (expected, mut bytes) = (request.answer_len(), Vec::new());
+        self.download(request.bytes(), (expected, expected), &mut |offset, piece| {
+            super::append(&mut bytes, offset, piece)?;
+            progress(bytes.len() as u64, expected);
+            Ok(())
+        })?;
+        request.decode_answer(&bytes).map_err(|cause| Error::Answer { cause })
+    }
+}
+
+impl<F: Field> RemoteDataset<F> {
+    /// The number of messages; K in the paper.
+    pub fn messages(&self) -> usize {
+        self.listing.messages()
+    }
+
+    /// The length of a message; N in the paper.
+    pub fn length(&self) -> usize {
+        self.listing.length()
+    }
+
+    /// The answer to any linear query. It keeps no state.
+    pub fn answer(&self, query: &Query<F>) -> Result<Answer<F>> {
+        self.client.fetch(&Request::new(query.clone(), self.table)?, |_, _| {})
+    }
+}
+
 impl Remote {
     /// What the server publishes.
     pub fn description(&self) -> &Description {
-        &self.description
+        self.listing.description()
     }
 
     /// The [`Cover`](privlin::schemes::Cover) query for these weights, over the sets that `state` keeps for their
@@ -68,37 +116,25 @@ impl Remote {
         query: &Query<F>,
         progress: impl FnMut(u64, u64),
     ) -> Result<Answer<F>> {
-        self.fetch(&Request::new(query.clone(), self.table)?, progress)
+        self.client.fetch(&Request::new(query.clone(), self.listing.table())?, progress)
     }
 
-    fn prepare_with<'a, F: TableField>(
-        &'a self,
-        weights: &'a Weights,
+    fn prepare_with<F: TableField>(
+        &self,
+        weights: &Weights,
         state: &State,
         fresh: bool,
-    ) -> Result<Prepared<'a, F>> {
-        let table = &self.description;
-        // No query exists for D = 0 or D > K, and D is no secret. The look-up has the better words for both.
-        let matrix = weights.matrix(table).map_err(|error| weights.resolve(table).err().unwrap_or(error))?;
-        let params = Params::new(table.messages(), matrix.cols(), matrix.rows())?;
-        let occasion = Occasion { host: &self.client.address.host, table, weights, fresh };
-        let (query, warnings) = state.query(&occasion, matrix, &mut StdRng::from_entropy())?;
-        Ok(Prepared { remote: self, weights, params, request: Request::new(query, self.table)?, warnings })
-    }
-
-    fn fetch<F: TableField>(
-        &self,
-        request: &Request<F>,
-        mut progress: impl FnMut(u64, u64),
-    ) -> Result<Answer<F>> {
-        let (expected, limit) = (request.answer_len(), self.client.max_download.unwrap_or(MAX_ANSWER));
-        if expected > limit {
-            return Err(Error::TooLarge { what: "the answer", bytes: expected, limit });
-        }
-        let (most, report) = (expected.saturating_add(OVERRUN), &mut |received| progress(received, expected));
-        // All of it is in, and the connection closed, before any of it is looked at.
-        let bytes = self.client.transfer(ANSWER_PATH, Some(request.bytes()), most, report)?;
-        request.decode_answer(&bytes).map_err(|cause| Error::Answer { cause })
+    ) -> Result<Prepared<'_, F>> {
+        let weights = weights.settled(self.description());
+        let (query, params, warnings) =
+            state.query(&self.client.address.host, self.description(), &weights, fresh)?;
+        Ok(Prepared {
+            remote: self,
+            weights,
+            params,
+            request: Request::new(query, self.listing.table())?,
+            warnings,
+        })
     }
 }
 
@@ -121,8 +157,8 @@ impl<'a, F: TableField> Prepared<'a, F> {
     /// Sends the query, reads the answer to its end, and recovers the results. `progress` gets the bytes received
     /// and the bytes expected.
     pub fn send(&self, progress: impl FnMut(u64, u64)) -> Result<Results<'a>> {
-        let answer = self.remote.fetch(&self.request, progress);
-        let plan = self.weights.resolve(&self.remote.description)?;
+        let answer = self.remote.client.fetch(&self.request, progress);
+        let plan = self.weights.resolve(self.remote.description())?;
         match self.request.query().recover(&plan.demand()?, &answer?) {
             Err(privlin::Error::NotSpanned { .. }) => Err(Error::NotCovered),
             recovered => Ok(plan.results(&recovered?)?),

@@ -2,17 +2,18 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
-use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant, SystemTime};
+use std::{env, thread};
 
-use ureq::http::header::{AUTHORIZATION, CONTENT_TYPE, EXPECT, LOCATION};
+use privlin_client::transport::printable;
+use rustls::CertificateError;
+use ureq::http::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, EXPECT, LOCATION, RETRY_AFTER};
 use ureq::http::{Method, Request, Response};
-use ureq::tls::TlsConfig;
-use ureq::{Agent, Body, Proxy};
+use ureq::tls::{RootCerts, TlsConfig};
+use ureq::{Agent, Body};
 
-use super::Client;
-use crate::BYTES_TYPE;
-use crate::error::{Error, Result, printable};
+use super::{Client, proxy};
+use crate::{BYTES_TYPE, Error, Result};
 
 /// The pauses before further attempts.
 const RETRIES: [Duration; 3] = [Duration::from_millis(250), Duration::from_secs(1), Duration::from_secs(2)];
@@ -23,51 +24,72 @@ const BUFFER: usize = 128 << 10;
 /// Longer timeouts would overflow the clock.
 const A_YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
 
+/// Fewer bytes than this within twice the timeout count as silence, so that a trickle cannot hold the client for good.
+const STEP: u64 = 4096;
+
+/// Takes the pieces of a body, each with its offset. Another attempt starts again at 0.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(u64, &[u8]) -> Result<()>;
+
 impl Client {
-    /// The response's body, up to `limit` bytes. A busy server or a broken connection gets the same bytes again.
+    /// Reads the response's body, up to `limit` bytes. A busy server or a broken connection gets the same bytes again.
     pub(super) fn transfer(
         &self,
         path: &str,
         query: Option<&[u8]>,
         limit: u64,
-        progress: &mut dyn FnMut(u64),
-    ) -> Result<Vec<u8>> {
-        let (agent, url) = (self.agent(), self.url(path));
-        let mut attempt = || self.read(&url, self.send(&agent, &url, query)?, limit, progress);
-        let mut result = attempt();
-        for pause in RETRIES {
-            if !matches!(result, Err(Error::Broken { .. } | Error::Refused { status: 408 | 429 | 503, .. })) {
-                break;
+        sink: Sink<'_>,
+    ) -> Result<()> {
+        let (agent, url) = (self.agent()?, self.url(path));
+        // The result, and how long the server asks to be left alone.
+        let mut attempt = || match self.send(&agent, &url, query) {
+            Ok(response) if response.status() == 200 => (self.read(&url, response, limit, sink), None),
+            Ok(response) => {
+                let wait = retry_after(&response);
+                (Err(refusal(&url, response)), wait)
             }
-            thread::sleep(pause);
+            Err(error) => (Err(error), None),
+        };
+        let (mut result, mut wait) = attempt();
+        for pause in RETRIES {
+            match (&mut result, wait) {
+                (Err(Error::Refused { message, .. }), Some(wait)) if wait > self.timeout => {
+                    *message += &format!("; it asks for a wait of {} s, beyond the timeout", wait.as_secs());
+                    break;
+                }
+                (Err(Error::Broken { .. } | Error::Refused { status: 408 | 429 | 503, .. }), _) => {}
+                _ => break,
+            }
+            thread::sleep(pause.max(wait.unwrap_or_default()));
             match attempt() {
                 // The server is gone, and the earlier error tells how it went.
-                Err(Error::Connect { .. }) => break,
-                again => result = again,
+                (Err(Error::Connect { .. }), _) => break,
+                again => (result, wait) = again,
             }
         }
         result
     }
 
-    fn agent(&self) -> Agent {
+    fn agent(&self) -> Result<Agent> {
+        let variable = |name: &str| Some(env::var_os(name)?.to_string_lossy().into_owned());
         #[allow(deprecated)] // For its lack of post-quantum key exchange, which the manual states.
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let tls =
             TlsConfig::builder().unversioned_rustls_crypto_provider(provider).root_certs(self.roots.clone());
         let timeout = Some(self.timeout.min(A_YEAR));
-        Agent::config_builder()
+        let config = Agent::config_builder()
             .tls_config(tls.build())
-            .proxy(if self.address.is_local() { None } else { Proxy::try_from_env() })
+            .proxy(proxy::choose(&self.address, variable)?)
             .user_agent("privlin")
             .http_status_as_error(false)
             .max_redirects(0)
             .max_idle_connections(0)
             .timeout_resolve(timeout)
             .timeout_connect(timeout)
+            .timeout_recv_response(timeout)
             .timeout_per_read(timeout)
             .timeout_per_write(timeout)
-            .build()
-            .into()
+            .build();
+        Ok(config.into())
     }
 
     fn send(&self, agent: &Agent, url: &str, query: Option<&[u8]>) -> Result<Response<Body>> {
@@ -89,32 +111,30 @@ impl Client {
         sent.map_err(|error| self.failure(url, 0, error))
     }
 
-    fn read(
-        &self,
-        url: &str,
-        response: Response<Body>,
-        limit: u64,
-        progress: &mut dyn FnMut(u64),
-    ) -> Result<Vec<u8>> {
-        if response.status() != 200 {
-            return Err(refusal(url, response));
+    fn read(&self, url: &str, response: Response<Body>, limit: u64, sink: Sink<'_>) -> Result<()> {
+        let encoding = response.headers().get(CONTENT_ENCODING);
+        if let Some(name) = encoding.filter(|&name| name != "gzip" && name != "identity") {
+            let name = printable(String::from_utf8_lossy(name.as_bytes()));
+            let reason = format!("its response has the content encoding {name}, and only gzip was offered");
+            return Err(Error::Connect { url: url.to_owned(), reason });
         }
         let mut body = response.into_body().into_reader().take(limit);
-        let (mut bytes, mut buffer) = (Vec::new(), vec![0; BUFFER]);
+        let (mut received, mut buffer, mut last_step) = (0, vec![0; BUFFER], Instant::now());
+        sink(0, &[])?;
         loop {
-            match body.read(&mut buffer) {
-                Ok(0) => return Ok(bytes),
-                Ok(count) => {
-                    // Memory is taken as bytes arrive, and never on the server's word.
-                    let full =
-                        privlin::Error::TooLarge { what: "bytes", count: (bytes.len() + count) as u128 };
-                    bytes.try_reserve(count).map_err(|_| full)?;
-                    bytes.extend_from_slice(&buffer[..count]);
-                    progress(bytes.len() as u64);
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(self.failure(url, bytes.len() as u64, error.into())),
+            let count = match body.read(&mut buffer) {
+                Ok(0) => return Ok(()),
+                Ok(count) => count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                Err(error) => return Err(self.failure(url, received, error.into())),
+            };
+            sink(received, &buffer[..count])?;
+            if (received + count as u64) / STEP > received / STEP {
+                last_step = Instant::now();
+            } else if last_step.elapsed() > self.timeout.saturating_mul(2) {
+                return Err(Error::Timeout { url: url.to_owned(), limit: self.timeout });
             }
+            received += count as u64;
         }
     }
 
@@ -122,24 +142,34 @@ impl Client {
         let url = url.to_owned();
         match error {
             ureq::Error::Timeout(_) => Error::Timeout { url, limit: self.timeout },
-            ureq::Error::Rustls(error) => insecure(url, &error),
+            ureq::Error::Rustls(error) => self.insecure(url, &error),
+            ureq::Error::Decompress(_, error) => Error::Broken { url, received, reason: printable(error) },
             ureq::Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
-                Some(error) => insecure(url, error),
+                Some(error) => self.insecure(url, error),
                 None if is_break(&error) => Error::Broken { url, received, reason: printable(error) },
                 None => Error::Connect { url, reason: printable(error) },
             },
             error => Error::Connect { url, reason: printable(error) },
         }
     }
+
+    fn insecure(&self, url: String, error: &rustls::Error) -> Error {
+        let advice = match (error, &self.roots) {
+            (rustls::Error::InvalidCertificate(CertificateError::UnknownIssuer), RootCerts::Specific(_)) => {
+                "; none of the given authorities signed it"
+            }
+            (rustls::Error::InvalidMessage(_), _) => "; `privlin serve` itself speaks plain http",
+            _ => "",
+        };
+        Error::Tls { url, reason: printable(error) + advice }
+    }
 }
 
-fn insecure(url: String, error: &rustls::Error) -> Error {
-    let advice = match error {
-        rustls::Error::InvalidCertificate(_) => "; a private authority must be named with --ca-file",
-        rustls::Error::InvalidMessage(_) => "; `privlin serve` itself speaks plain http",
-        _ => "",
-    };
-    Error::Tls { url, reason: printable(error) + advice }
+/// The header's seconds, or the time until its date.
+fn retry_after(response: &Response<Body>) -> Option<Duration> {
+    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    let until_date = || httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).ok();
+    text.parse().ok().map(Duration::from_secs).or_else(until_date)
 }
 
 fn is_break(error: &io::Error) -> bool {

@@ -2,6 +2,8 @@
 
 use hyper::header::{AUTHORIZATION, HOST, ORIGIN};
 use hyper::{HeaderMap, StatusCode};
+use privlin_client::transport::token_option;
+use privlin_table::{Setting, Style, Worded};
 
 use super::reply::Refusal;
 use crate::address::Address;
@@ -20,19 +22,23 @@ pub enum Access {
 }
 
 impl Access {
-    pub(super) fn check(&self, headers: &HeaderMap) -> Result<(), Refusal> {
+    pub(super) fn check(&self, headers: &HeaderMap, style: Style) -> Result<(), Refusal> {
         let (status, message) = match self {
             Self::Local if !is_local(headers) => (
                 StatusCode::FORBIDDEN,
-                "a server without a token answers only programs that call it localhost or by a loopback address; \
-                 behind a proxy, start it with a token or --public",
+                format!(
+                    "a server without a token answers only programs that call it localhost or by a loopback address; \
+                 behind a proxy, start it with a token or {}",
+                    Setting::new("public").switch(true).worded(style)
+                ),
             ),
             Self::Token(token) => match headers.get(AUTHORIZATION) {
                 Some(header) if token.is_in(header.as_bytes()) => return Ok(()),
-                Some(_) => (StatusCode::UNAUTHORIZED, "the token is wrong"),
-                None => {
-                    (StatusCode::UNAUTHORIZED, "this server needs a token: use --token-file or PRIVLIN_TOKEN")
-                }
+                Some(_) => (StatusCode::UNAUTHORIZED, "the token is wrong".to_owned()),
+                None => (
+                    StatusCode::UNAUTHORIZED,
+                    format!("this server needs a token: use {}", token_option(style)),
+                ),
             },
             Self::Local | Self::Public => return Ok(()),
         };

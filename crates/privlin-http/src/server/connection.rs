@@ -19,6 +19,9 @@ use super::reply::Refusal;
 use super::{Event, Shared, routes};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
+/// The kernels at both ends pass a reader's progress on in steps of 100 KiB and more, so a reader gets this many
+/// times the idle limit.
+const READERS_PATIENCE: u32 = 16;
 const LINGER: Duration = Duration::from_secs(2);
 
 pub(super) async fn serve(shared: Arc<Shared>, mut stream: TcpStream) {
@@ -46,7 +49,7 @@ fn tune(stream: &TcpStream) {
     let _ = stream.set_nodelay(true);
     // Otherwise megabytes queue in the kernel, and a slow reader looks stalled while they drain.
     #[cfg(target_os = "linux")]
-    let _ = socket2::SockRef::from(stream).set_tcp_notsent_lowat(256 << 10);
+    let _ = socket2::SockRef::from(stream).set_tcp_notsent_lowat(128 << 10);
 }
 
 /// Whether the exchange was completed, or why the server broke it off.
@@ -54,8 +57,9 @@ async fn converse(shared: &Arc<Shared>, peer: &Arc<Peer>, stream: &mut TcpStream
     let seat = shared.connections.share(peer);
     if !seat.grow(1).await {
         return Err(Refusal::busy(format_args!(
-            "of {} connections (--max-connections)",
-            shared.limits.connections
+            "of {} connections ({})",
+            shared.limits.connections,
+            shared.option("max-connections")
         )));
     }
     let service = service_fn(|request| async {
@@ -76,14 +80,16 @@ async fn converse(shared: &Arc<Shared>, peer: &Arc<Peer>, stream: &mut TcpStream
 async fn watch(shared: &Shared, peer: &Peer) -> Refusal {
     loop {
         sleep(WATCH_INTERVAL).await;
-        let (stall, idle) = (peer.stalled_for(), shared.limits.idle);
+        let (stall, stopping) = (peer.stalled_for(), shared.stopping.load(Ordering::Relaxed));
         let progress = peer.progress();
+        let is_reading = progress.event.status.is_some();
+        let idle =
+            shared.limits.idle.saturating_mul(if is_reading && !stopping { READERS_PATIENCE } else { 1 });
         let message = if stall >= idle {
-            format!("the request stalled for {idle:?}, the limit (--idle-timeout)")
+            format!("the request stalled for {idle:?}, the limit ({})", shared.option("idle-timeout"))
         } else if progress.evicted {
             "the request stalled, and another client needed its place".to_owned()
-        } else if stall >= GRACE && progress.event.status.is_none() && shared.stopping.load(Ordering::Relaxed)
-        {
+        } else if stall >= GRACE && !is_reading && stopping {
             "the request stalled, and the server is stopping".to_owned()
         } else {
             continue;

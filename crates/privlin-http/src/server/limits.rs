@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use privlin::{Field, Query};
-use privlin_table::Description;
+use privlin_client::transport::Shape;
 
 const QUERY_ALLOWANCE: u64 = 32 << 20;
 const WORK_ALLOWANCE: u128 = 1 << 38;
@@ -53,31 +52,27 @@ impl Limits {
         Self { connections: connections.into(), ..self }
     }
 
-    /// How long a client may take to send or receive the next 4 KiB; by default 30 seconds.
+    /// How long a client may take to send the next 4 KiB; by default 30 seconds. One that reads a response has 16
+    /// times as long, since the network passes its progress on in far larger steps.
     pub fn idle(self, time: impl Into<Option<Duration>>) -> Self {
         Self { idle: time.into(), ..self }
     }
 
-    pub(super) fn resolve(self, table: &Description) -> Resolved {
-        let (k, n) = (table.messages() as u64, table.length() as u64);
-        let whole = k * (4 + n * table.field().element_bytes() as u64);
-        let cells = u128::from(k * n);
-        let any_sets = cells * ((u128::from(k) + 1).pow(2) / 4);
+    pub(super) fn resolve(self, shape: Shape) -> Resolved {
+        let (k, n) = (shape.messages as u128, shape.length as u128);
+        let cells = k * n;
+        let whole = cells.saturating_mul(shape.element_bytes as u128).saturating_add(4 * k);
+        let any_sets = cells.saturating_mul((k + 1).saturating_pow(2) / 4);
         Resolved {
-            query_bytes: self.query_bytes.unwrap_or(QUERY_ALLOWANCE + whole),
-            work: self.work.map_or(any_sets.min(WORK_ALLOWANCE.max(PASSES * cells)), u128::from),
+            query_bytes: self
+                .query_bytes
+                .unwrap_or(QUERY_ALLOWANCE.saturating_add(whole.try_into().unwrap_or(u64::MAX))),
+            work: self
+                .work
+                .map_or(any_sets.min(WORK_ALLOWANCE.max(PASSES.saturating_mul(cells))), u128::from),
             answers: self.answers.unwrap_or(32),
             connections: self.connections.unwrap_or(512),
             idle: self.idle.unwrap_or(Duration::from_secs(30)),
         }
     }
-}
-
-/// What [`Limits::work`] counts, for messages of `length` elements.
-pub(super) fn work<F: Field>(query: &Query<F>, length: usize) -> u128 {
-    let terms = query.blocks().iter().map(|block| {
-        let (rows, cols) = (block.rows() as u128, block.messages().len() as u128);
-        rows * (cols - rows + 1)
-    });
-    terms.sum::<u128>().saturating_mul(length as u128)
 }

@@ -11,12 +11,12 @@ mod routes;
 mod running;
 
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
 use hyper::body::Bytes;
-use privlin::wire::TableId;
-use privlin_table::{Data, Table};
+use privlin_table::{Setting, Style, Worded};
 
 pub use self::access::Access;
 pub use self::limits::Limits;
@@ -24,7 +24,7 @@ pub use self::log::Event;
 use self::log::Log;
 use self::pool::Pool;
 pub use self::running::Running;
-use crate::error::{Error, Result};
+use crate::{Error, Result, Service};
 
 /// How many queries of the largest size the server holds in memory at once.
 const LARGEST_QUERIES: u64 = 4;
@@ -37,20 +37,39 @@ pub struct Server {
     limits: Limits,
     log: Box<dyn FnMut(Event) + Send>,
     signals: bool,
+    style: Style,
 }
 
 /// What all connections have in common.
 struct Shared {
-    data: Data,
-    table: TableId,
-    info: Bytes,
+    service: Service,
+    /// The description in versions 1 and 2.
+    info: [Option<Bytes>; 2],
+    style: Style,
     access: Access,
     limits: limits::Resolved,
     connections: Pool,
     query_bytes: Pool,
     answers: Pool,
+    decoding: Mutex<()>,
     log: Log,
     stopping: AtomicBool,
+}
+
+impl Shared {
+    /// The name of one of the operator's options, for a refusal.
+    fn option(&self, name: &'static str) -> String {
+        Setting::new(name).worded(self.style)
+    }
+}
+
+/// A version of a service's description, which responses share without a copy.
+struct Published(Service, u32);
+
+impl AsRef<[u8]> for Published {
+    fn as_ref(&self) -> &[u8] {
+        self.0.published(self.1).unwrap_or_default()
+    }
 }
 
 impl Server {
@@ -65,7 +84,8 @@ impl Server {
         }
         let listener = TcpListener::bind(&candidates[..]).map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
-        Ok(Self { listener, address, access, limits: Limits::default(), log: Box::new(drop), signals: false })
+        let (limits, style) = Default::default();
+        Ok(Self { listener, address, access, limits, log: Box::new(drop), signals: false, style })
     }
 
     /// Replaces the default limits.
@@ -84,21 +104,34 @@ impl Server {
         Self { signals: true, ..self }
     }
 
-    /// Serves the table in the background.
-    pub fn start(self, table: Table) -> Result<Running> {
-        let Self { listener, address, access, limits, log, signals } = self;
+    /// How refusals name the options behind a limit; by default in plain words.
+    pub fn wording(self, style: Style) -> Self {
+        Self { style, ..self }
+    }
+
+    /// Serves a table, a dataset or any other [`Service`] in the background.
+    pub fn start(self, service: impl Into<Service>) -> Result<Running> {
+        self.serve(service.into())
+    }
+
+    fn serve(self, service: Service) -> Result<Running> {
+        let Self { listener, address, access, limits, log, signals, style } = self;
+        service.description().map_or(Ok(()), |description| description.check_size())?;
         let start = || -> io::Result<Running> {
-            let (description, data) = table.into_parts();
-            let (info, limits) = (serde_json::to_vec(&description)?, limits.resolve(&description));
+            let limits = limits.resolve(service.shape());
+            let info = [1, 2].map(|version| {
+                service.published(version).map(|_| Bytes::from_owner(Published(service.clone(), version)))
+            });
             let shared = Shared {
-                data,
-                table: TableId::new(description.messages(), description.length(), &info),
-                info: info.into(),
+                service,
+                info,
+                style,
                 access,
                 connections: Pool::new(limits.connections),
                 query_bytes: Pool::new(limits.query_bytes.saturating_mul(LARGEST_QUERIES)),
                 answers: Pool::new(limits.answers),
                 limits,
+                decoding: Mutex::default(),
                 log: Log::start(log)?,
                 stopping: AtomicBool::new(false),
             };

@@ -66,7 +66,8 @@ impl Share {
         true
     }
 
-    fn try_grow(&self, units: u64) -> bool {
+    /// Adds to the share if there is room now.
+    pub fn try_grow(&self, units: u64) -> bool {
         let mut holders = self.pool.holders();
         if units > self.pool.capacity - holders.iter().map(|(_, held)| held).sum::<u64>() {
             return false;

@@ -12,14 +12,22 @@ use tokio::sync::mpsc;
 
 const TEXT_TYPE: &str = "text/plain; charset=utf-8";
 
-/// A body of a known length, whose pieces may not be ready yet.
+/// The next bytes of a body, or `None` at its end.
+pub(super) type Piece = Option<Bytes>;
+
+/// A body whose pieces may not be ready yet.
 pub(super) struct Reply {
-    left: u64,
-    pieces: mpsc::Receiver<Bytes>,
+    /// If its length is known.
+    left: Option<u64>,
+    pieces: mpsc::Receiver<Piece>,
 }
 
 impl Reply {
-    pub fn streamed(content_type: &'static str, len: u64, pieces: mpsc::Receiver<Bytes>) -> Response<Self> {
+    pub fn streamed(
+        content_type: &'static str,
+        len: Option<u64>,
+        pieces: mpsc::Receiver<Piece>,
+    ) -> Response<Self> {
         let mut response = Response::new(Self { left: len, pieces });
         let headers =
             [(CONTENT_TYPE, content_type), (CACHE_CONTROL, "no-store"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
@@ -29,8 +37,8 @@ impl Reply {
 
     pub fn whole(content_type: &'static str, bytes: Bytes) -> Response<Self> {
         let ((sender, pieces), len) = (mpsc::channel(1), bytes.len() as u64);
-        sender.try_send(bytes).expect("a new channel has room for one piece");
-        Self::streamed(content_type, len, pieces)
+        sender.try_send(Some(bytes)).expect("a new channel has room for one piece");
+        Self::streamed(content_type, Some(len), pieces)
     }
 }
 
@@ -44,16 +52,17 @@ impl Body for Reply {
         }
         // A worker that gave up must not look like one that finished.
         let piece = ready!(self.pieces.poll_recv(cx)).ok_or(io::Error::from(io::ErrorKind::UnexpectedEof))?;
-        self.left = self.left.saturating_sub(piece.len() as u64);
-        Poll::Ready(Some(Ok(Frame::data(piece))))
+        self.left =
+            piece.as_ref().map_or(Some(0), |piece| Some(self.left?.saturating_sub(piece.len() as u64)));
+        Poll::Ready(piece.map(|piece| Ok(Frame::data(piece))))
     }
 
     fn is_end_stream(&self) -> bool {
-        self.left == 0
+        self.left == Some(0)
     }
 
     fn size_hint(&self) -> SizeHint {
-        SizeHint::with_exact(self.left)
+        self.left.map_or_else(SizeHint::new, SizeHint::with_exact)
     }
 }
 

@@ -1,4 +1,4 @@
-//! `GET /v1/info` and `POST /v1/answer`.
+//! `GET /vN/info` and `POST /vN/answer`, for versions 1 and 2.
 
 use std::future::poll_fn;
 use std::pin::Pin;
@@ -7,20 +7,21 @@ use std::sync::Arc;
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::ALLOW;
 use hyper::{Method, Response, StatusCode};
-use privlin::wire::{Fault, Request};
-use privlin::{Dataset, Field};
-use privlin_table::Data;
+use privlin::wire::Fault;
+use privlin_client::transport::Job;
 use tokio::sync::{mpsc, oneshot};
 
-use super::peer::Peer;
+use super::Shared;
+use super::peer::{Peer, Turn};
 use super::pool::Share;
 use super::reply::{Refusal, Reply};
-use super::{Shared, limits};
-use crate::{ANSWER_PATH, BYTES_TYPE, INFO_PATH};
+use crate::{BYTES_TYPE, V1, V2};
 
 /// A worker hands over its answer in chunks of this size, and runs at most [`CHUNKS_AHEAD`] ahead of the socket.
 const CHUNK: usize = 256 << 10;
 const CHUNKS_AHEAD: usize = 8;
+/// What a query may take in memory once it is decoded: twice the limit on its bytes, and this.
+const DECODED_ALLOWANCE: u64 = 1 << 20;
 
 type Outcome = Result<Response<Reply>, Refusal>;
 
@@ -29,45 +30,51 @@ pub(super) async fn respond(
     peer: &Arc<Peer>,
     request: hyper::Request<Incoming>,
 ) -> Outcome {
-    let route = [INFO_PATH, ANSWER_PATH].into_iter().find(|&route| route == request.uri().path());
-    peer.progress().event.route = route;
-    shared.access.check(request.headers())?;
+    let spoken =
+        [V1, V2].into_iter().zip(&shared.info).filter_map(|(routes, info)| Some((routes, info.as_ref()?)));
+    let mut routes = spoken.flat_map(|(routes, info)| {
+        [(routes.info, routes.version, Some(info)), (routes.answer, routes.version, None)]
+    });
+    let route = routes.find(|(path, ..)| *path == request.uri().path());
+    peer.progress().event.route = route.map(|(path, ..)| path);
+    shared.access.check(request.headers(), shared.style)?;
     let only = |methods| {
         Refusal::new(StatusCode::METHOD_NOT_ALLOWED, format!("this route takes {methods}"))
             .with_header(ALLOW, methods)
     };
     match (route, request.method()) {
-        (Some(INFO_PATH), &Method::GET | &Method::HEAD) => {
-            Ok(Reply::whole("application/json", shared.info.clone()))
+        (Some((_, version, Some(info))), &Method::GET | &Method::HEAD) => {
+            Ok(Reply::whole(if version == 1 { "application/json" } else { "application/gzip" }, info.clone()))
         }
-        (Some(INFO_PATH), _) => Err(only("GET, HEAD")),
-        (Some(_), &Method::POST) => answer(shared, peer, request.into_body()).await,
+        (Some((_, _, Some(_))), _) => Err(only("GET, HEAD")),
+        (Some((_, version, None)), &Method::POST) => answer(shared, peer, version, request.into_body()).await,
         (Some(_), _) => Err(only("POST")),
         (None, _) => Err(Refusal::new(
             StatusCode::NOT_FOUND,
-            format!("this privlin server has two routes: GET {INFO_PATH} and POST {ANSWER_PATH}"),
+            format!("this is a privlin server, with routes such as GET {} and POST {}", V1.info, V1.answer),
         )),
     }
 }
 
-async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, body: Incoming) -> Outcome {
+async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, version: u32, body: Incoming) -> Outcome {
     let memory = shared.query_bytes.share(peer);
-    let bytes = read_query(body, shared.limits.query_bytes, &memory).await?;
+    let bytes = read_query(shared, body, &memory).await?;
     // Only now, so that a slow upload takes no worker from anyone.
     let seat = shared.answers.share(peer);
     if !seat.grow(1).await {
         return Err(Refusal::busy(format_args!(
-            "of {} answers at once (--max-answers)",
-            shared.limits.answers
+            "of {} answers at once ({})",
+            shared.limits.answers,
+            shared.option("max-answers")
         )));
     }
     let (verdict, outcome) = oneshot::channel();
     let (shared, peer) = (Arc::clone(shared), Arc::clone(peer));
     tokio::task::spawn_blocking(move || {
-        let _held = (memory, seat);
-        match &shared.data {
-            Data::Goldilocks(dataset) => compute(&shared, &peer, dataset, bytes, verdict),
-            Data::Mersenne127(dataset) => compute(&shared, &peer, dataset, bytes, verdict),
+        let (_seat, turn) = (seat, peer.servers_turn());
+        match admit(&shared, version, bytes, &memory) {
+            Ok(job) => compute(&job, &peer, turn, verdict),
+            Err(refusal) => drop(verdict.send(Err(refusal))),
         }
     });
     outcome
@@ -76,13 +83,14 @@ async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, body: Incoming) -> Outco
 }
 
 /// Memory is taken as bytes arrive, and never on the word of `Content-Length`.
-async fn read_query(mut body: Incoming, limit: u64, memory: &Share) -> Result<Vec<u8>, Refusal> {
-    let mut bytes = Vec::new();
+async fn read_query(shared: &Shared, mut body: Incoming, memory: &Share) -> Result<Vec<u8>, Refusal> {
+    let (limit, mut bytes) = (shared.limits.query_bytes, Vec::new());
     loop {
         let at_least = body.size_hint().lower().saturating_add(bytes.len() as u64);
         if at_least > limit {
             let message = format!(
-                "the query has at least {at_least} bytes, and the limit is {limit} (--max-query-bytes)"
+                "the query has at least {at_least} bytes, and the limit is {limit} ({})",
+                shared.option("max-query-bytes")
             );
             return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message));
         }
@@ -100,44 +108,59 @@ async fn read_query(mut body: Incoming, limit: u64, memory: &Share) -> Result<Ve
     }
 }
 
-fn compute<F: Field>(
-    shared: &Shared,
-    peer: &Peer,
-    dataset: &Dataset<F>,
-    bytes: Vec<u8>,
-    verdict: oneshot::Sender<Outcome>,
-) {
-    let mut turn = Some(peer.servers_turn());
-    let request = match admit::<F>(shared, bytes, dataset.length()) {
-        Ok(request) => request,
-        Err(refusal) => return drop(verdict.send(Err(refusal))),
-    };
-    let (sender, chunks) = mpsc::channel(CHUNKS_AHEAD);
-    drop(verdict.send(Ok(Reply::streamed(BYTES_TYPE, request.answer_len(), chunks))));
-    // Either the client is gone, or the body now ends short of its length, which breaks the connection.
-    let _ = request.stream_answer::<Box<dyn std::error::Error>>(dataset, |piece| {
-        turn = None;
-        piece.chunks(CHUNK).try_for_each(|chunk| sender.blocking_send(Bytes::copy_from_slice(chunk)))?;
+/// The response starts with the first bytes of the answer, so that a service that fails at once can say why.
+fn compute(job: &Job<'_>, peer: &Peer, turn: Turn<'_>, verdict: oneshot::Sender<Outcome>) {
+    let (sender, pieces) = mpsc::channel(CHUNKS_AHEAD);
+    let (mut start, mut turn) = (Some((verdict, pieces)), Some(turn));
+    let done = job.run(&mut |piece| {
+        if let Some((verdict, pieces)) = start.take() {
+            drop(verdict.send(Ok(Reply::streamed(BYTES_TYPE, job.answer_len(), pieces))));
+        }
+        drop(turn.take());
+        piece
+            .chunks(CHUNK)
+            .try_for_each(|chunk| sender.blocking_send(Some(Bytes::copy_from_slice(chunk))))?;
         turn = Some(peer.servers_turn());
         Ok(())
     });
+    drop(turn);
+    match (done, start) {
+        (Ok(()), _) => drop(sender.blocking_send(None)),
+        (Err(cause), Some((verdict, _))) => {
+            let message = format!("the server failed to answer: {cause}");
+            drop(verdict.send(Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, message))));
+        }
+        // Either the client is gone, or the body now lacks its end, which breaks the connection.
+        (Err(_), None) => {}
+    }
 }
 
-fn admit<F: Field>(shared: &Shared, bytes: Vec<u8>, length: usize) -> Result<Request<F>, Refusal> {
-    let request = Request::decode(bytes, shared.table).map_err(|error| {
-        let status = match error {
-            privlin::Error::Wire(Fault::Field { .. } | Fault::Table { .. } | Fault::TableShape { .. }) => {
-                StatusCode::CONFLICT
-            }
-            _ => StatusCode::BAD_REQUEST,
-        };
-        Refusal::new(status, error.to_string())
+fn admit<'a>(shared: &'a Shared, version: u32, bytes: Vec<u8>, memory: &Share) -> Result<Job<'a>, Refusal> {
+    let (sent, budget) =
+        (bytes.len() as u64, shared.limits.query_bytes.saturating_mul(2).saturating_add(DECODED_ALLOWANCE));
+    // One at a time, since what a query takes is known, and counted, only once it is decoded.
+    let _decoding = shared.decoding.lock();
+    let job = shared.service.admit(version, bytes, budget.try_into().unwrap_or(usize::MAX));
+    let job = job.map_err(|error| match error {
+        privlin::Error::Wire(Fault::Field { .. } | Fault::Table { .. } | Fault::TableShape { .. }) => {
+            Refusal::new(StatusCode::CONFLICT, error.to_string())
+        }
+        privlin::Error::Wire(Fault::OverBudget { .. }) => Refusal::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("{error} ({})", shared.option("max-query-bytes")),
+        ),
+        _ => Refusal::new(StatusCode::BAD_REQUEST, error.to_string()),
     })?;
-    let (work, limit) = (limits::work(request.query(), length), shared.limits.work);
+    let (work, limit) = (job.work(), shared.limits.work);
     if work > limit {
-        let message =
-            format!("the query asks for {work} multiply-adds, and the limit is {limit} (--max-work)");
+        let message = format!(
+            "the query asks for {work} multiply-adds, and the limit is {limit} ({})",
+            shared.option("max-work")
+        );
         return Err(Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message));
     }
-    Ok(request)
+    if !memory.try_grow((job.memory() as u64).saturating_sub(sent + DECODED_ALLOWANCE)) {
+        return Err(Refusal::busy(format_args!("on the bytes of queries held at once")));
+    }
+    Ok(job)
 }

@@ -8,7 +8,7 @@ use privlin::wire::checksum;
 use privlin::{CoverSets, Field};
 use privlin_http::Warning;
 
-use crate::{Asked, Served, serve, serve_as, state, sum, weights};
+use crate::{Asked, Served, file_of, serve, serve_as, state, sum, weights};
 
 #[test]
 fn another_port_and_other_spellings_and_orders_of_the_names_get_the_same_sets() {
@@ -103,16 +103,21 @@ fn a_table_that_is_mostly_new_is_downloaded_whole() {
 fn another_host_gets_the_same_sets_for_the_same_table_and_a_warning_for_an_unlike_one() {
     let (folder, state) = state();
     let first = serve(0..12).ask(&sum(&[3, 7, 10]), &state);
-    let path = folder.path().join("sets/1-1.sets");
+    let path = file_of(folder.path(), ".sets");
     let moved = fs::read_to_string(&path).unwrap().replace("localhost", "elsewhere.example");
     let seal = |line: &str| {
         let json = line.splitn(4, ' ').last().unwrap();
         format!("privlin-state 1 {:016x} {json}\n", checksum(json.as_bytes()))
     };
     fs::write(&path, moved.lines().map(seal).collect::<String>()).unwrap();
+    // A host that has had the sets is known from then on, so the second case needs a state of its own.
+    let (copy, untouched) = crate::state();
+    for file in [path, file_of(folder.path(), ".names")] {
+        fs::copy(&file, copy.path().join("sets").join(file.file_name().unwrap())).unwrap();
+    }
 
     assert_eq!(serve(0..13).ask(&sum(&[3, 7, 10]), &state).sets, first.sets);
-    let unlike = serve(0..60).ask(&sum(&[3, 7, 10]), &state);
+    let unlike = serve(0..60).ask(&sum(&[3, 7, 10]), &untouched);
     assert_eq!(unlike.sets.len(), 20);
     assert!(matches!(&unlike.warnings[..], [Warning::FreshSets { host, .. }] if host == "elsewhere.example"));
 }

@@ -6,7 +6,7 @@ use std::{fs, thread};
 use privlin::fields::Goldilocks;
 use privlin_http::{Error, State};
 
-use crate::{serve, state, sum};
+use crate::{file_of, serve, state, sum};
 
 #[test]
 fn clients_that_start_together_agree_on_the_sets() {
@@ -31,8 +31,9 @@ fn sets_are_on_disk_before_the_query_is_sent() {
 fn no_damage_to_a_file_leads_to_other_sets() {
     let (served, (folder, state), weights) = (serve(0..6), state(), sum(&[1, 4]));
     let first = served.ask(&weights, &state).query;
-    for name in ["1.names", "1-1.sets"] {
-        let path = folder.path().join("sets").join(name);
+    for ending in [".names", ".sets"] {
+        let path = file_of(folder.path(), ending);
+        let name = path.file_name().unwrap().to_str().unwrap();
         let bytes = fs::read(&path).unwrap();
         let flipped = |at: usize| [&bytes[..at], &[bytes[at] ^ 1], &bytes[at + 1..]].concat();
         for damaged in (0..bytes.len() - 1).flat_map(|at| [bytes[..at].to_vec(), flipped(at)]) {
@@ -43,7 +44,7 @@ fn no_damage_to_a_file_leads_to_other_sets() {
         fs::write(&path, bytes).unwrap();
     }
     assert_eq!(served.ask(&weights, &state).query, first);
-    fs::remove_file(folder.path().join("sets/1.names")).unwrap();
+    fs::remove_file(file_of(folder.path(), ".names")).unwrap();
     assert!(matches!(State::open(&folder), Err(Error::StateDamaged { .. })));
 }
 
@@ -61,7 +62,8 @@ fn only_the_owner_can_read_the_state() {
     let parent = tempfile::TempDir::new().unwrap();
     let folder = parent.path().join("new");
     serve(0..6).ask(&sum(&[1, 4]), &State::open(&folder).unwrap());
-    for name in ["", "sets", "sets/lock", "sets/1.names", "sets/1-1.sets"] {
-        assert_eq!(fs::metadata(folder.join(name)).unwrap().permissions().mode() & 0o077, 0, "{name}");
+    let files = ["lock", ".names", ".sets"].map(|ending| file_of(&folder, ending));
+    for path in files.into_iter().chain([folder.join("sets"), folder.clone()]) {
+        assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o077, 0, "{path:?}");
     }
 }

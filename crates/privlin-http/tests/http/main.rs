@@ -1,10 +1,12 @@
 //! The client's state, against servers in this process. The command's tests cover the network itself.
 
 mod asking_again;
+mod datasets;
 mod folder;
 mod unknown_names;
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use privlin::Query;
 use privlin::fields::Goldilocks;
@@ -49,6 +51,14 @@ fn state() -> (TempDir, State) {
     let folder = TempDir::new().unwrap();
     let state = State::open(&folder).unwrap();
     (folder, state)
+}
+
+/// The one file in a state folder whose name ends so.
+fn file_of(folder: &Path, ending: &str) -> PathBuf {
+    let files = folder.join("sets").read_dir().unwrap().map(|file| file.unwrap().path());
+    let [file] =
+        Vec::from_iter(files.filter(|path| path.to_string_lossy().ends_with(ending))).try_into().unwrap();
+    file
 }
 
 fn sum(columns: &[usize]) -> Weights {

@@ -45,12 +45,13 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path, line: usize) -> Result<T> {
 }
 
 /// Creates a private file that is whole or absent, and on the disk when this returns.
-pub(super) fn write(folder: &Path, name: &str, text: &str) -> Result<()> {
+pub(super) fn write(path: &Path, text: &str) -> Result<()> {
+    let folder = path.parent().unwrap_or(path);
     let write = || {
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
-        file.persist(folder.join(name))?;
+        file.persist(path)?;
         if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
     };
     write().map_err(failed(folder))

@@ -1,0 +1,114 @@
+//! What `run` and `query` share: from a client and weights to printed results, with the warnings in good time.
+
+use std::io::{self, IsTerminal, Write};
+
+use anyhow::{Result, bail};
+use privlin_client::{Client, Outcome, QueryOptions, Warning};
+use privlin_table::{Style, Weights, Worded};
+
+use crate::output::OutputArgs;
+use crate::{note, progress, summary};
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Privacy")]
+pub struct PrivacyArgs {
+    /// Download every column from a single server, which hides everything
+    #[arg(long)]
+    pub whole: bool,
+    /// Refuse to send a query that has a warning
+    #[arg(long)]
+    strict: bool,
+    /// Show the summary, the bytes and the warnings; send no query, and store nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Several servers")]
+pub struct TrustArgs {
+    /// How many servers may pool what they see [default: all but one, less the spares]
+    #[arg(long, value_name = "T")]
+    pub collude: Option<usize>,
+    /// How many servers may be down or wrong
+    #[arg(long, value_name = "S", default_value_t)]
+    pub spare: usize,
+}
+
+/// Who is on the other side.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Party {
+    /// A table in this process, from which there is nothing to hide.
+    Played,
+    /// Real servers. Unless the user has `agreed` in advance, a terminal is asked about any warning.
+    Real { agreed: bool },
+}
+
+/// Goes through query, answer and recovery, and prints the summary. A dry run has no outcome.
+pub fn ask<'a>(
+    client: &'a Client,
+    party: Party,
+    weights: &Weights,
+    (privacy, options): (&PrivacyArgs, QueryOptions),
+    output: &OutputArgs,
+) -> Result<Option<Outcome<'a>>> {
+    let mut prepared = client.prepare(weights, &options.whole(privacy.whole).strict(privacy.strict))?;
+    let notes = prepared.weights().notes().iter().filter(|note| !weights.notes().contains(note));
+    summary::guesses("weights", &Vec::from_iter(notes.cloned()));
+    if party == Party::Played {
+        prepared.check()?;
+    }
+    if privacy.dry_run {
+        // Under --strict the error lists them.
+        warn(prepared.report().warnings().iter().filter(|warning| !(privacy.strict && warning.is_risk())));
+        summary::query(client.description(), prepared.report(), party, None);
+        prepared.check()?;
+        output.write_query(&prepared)?;
+        note("dry run:    no query was sent, and nothing was stored");
+        return Ok(None);
+    }
+
+    let consent = |warnings: &[Warning], shown: &[Warning]| {
+        let new: Vec<&Warning> = warnings.iter().filter(|warning| !shown.contains(warning)).collect();
+        let is_risky = new.iter().any(|warning| warning.is_risk());
+        if !(privacy.strict && is_risky) {
+            warn(new);
+        }
+        if is_risky && !privacy.strict && party == (Party::Real { agreed: false }) {
+            confirm()
+        } else {
+            Ok(())
+        }
+    };
+    let shown = prepared.report().warnings().to_vec();
+    consent(&shown, &[])?;
+    // Another client may have stored sets meanwhile, and so have changed the warnings.
+    prepared.commit()?;
+    consent(prepared.report().warnings(), &shown)?;
+
+    output.write_query(&prepared)?;
+    let mut bar = progress::bar(if party == Party::Played { "answering" } else { "downloading" });
+    let outcome = prepared.send(move |received, total| {
+        bar(received, total);
+        true
+    })?;
+    summary::query(client.description(), outcome.report(), party, Some(outcome.results()));
+    Ok(Some(outcome))
+}
+
+fn warn<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
+    warnings.into_iter().for_each(|warning| note(format_args!("warning: {}", warning.worded(Style::Flags))));
+}
+
+/// Asks whether to go on, if there is someone to ask.
+fn confirm() -> Result<()> {
+    if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
+        return Ok(());
+    }
+    let mut reply = String::new();
+    write!(io::stderr(), "Send the query anyway? [y/N] ")?;
+    io::stdin().read_line(&mut reply)?;
+    if !["y", "yes"].contains(&reply.trim().to_lowercase().as_str()) {
+        bail!("no query was sent; --yes sends it without asking");
+    }
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! What stands between client and server: proxies that the environment names, and those of the server's own.
+
+use std::io::{self, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::thread;
+
+use flate2::{Compression, write::GzEncoder};
+
+use crate::fixture::{Fixture, Ran, Server, body, rest, send, sums};
+use crate::front::Front;
+
+/// A SOCKS 5 proxy that leads to `server` whatever name it is given. Returns its port.
+fn socks_before(server: &Server) -> u16 {
+    let (listener, port) = (TcpListener::bind("127.0.0.1:0").unwrap(), server.port);
+    let relay = move |mut near: TcpStream| -> io::Result<u64> {
+        let mut take = |count: usize| -> io::Result<Vec<u8>> {
+            let mut bytes = vec![0; count];
+            near.read_exact(&mut bytes).map(|()| bytes)
+        };
+        let methods = take(2)?[1];
+        take(methods.into())?;
+        near.write_all(&[5, 0])?;
+        let mut request = [0; 5 + "table.invalid".len() + 2];
+        near.read_exact(&mut request)?;
+        assert_eq!(&request[5..18], b"table.invalid");
+        near.write_all(&[5, 0, 0, 1, 0, 0, 0, 0, 0, 0])?;
+        let mut far = send(port, b"");
+        let (mut from, mut to) = (near.try_clone()?, far.try_clone()?);
+        thread::spawn(move || io::copy(&mut from, &mut to));
+        io::copy(&mut far, &mut near)
+    };
+    let own_port = listener.local_addr().unwrap().port();
+    thread::spawn(move || listener.incoming().flatten().for_each(|near| drop(relay(near))));
+    own_port
+}
+
+#[test]
+fn a_socks_proxy_is_used_and_one_that_does_not_parse_stops_the_command() {
+    let fixture = Fixture::new();
+    let server = fixture.serve("table.csv --public");
+    let through = |proxy: &str| {
+        Ran::of(
+            fixture
+                .command("query http://table.invalid --sum c1,c7")
+                .env("ALL_PROXY", proxy)
+                .spawn()
+                .unwrap(),
+        )
+    };
+    assert_eq!(
+        through(&format!("socks5h://127.0.0.1:{}", socks_before(&server))).succeeded().out,
+        sums(&[1, 7])
+    );
+    through("socks5h://127.0.0.1:port").failed_with("the proxy in ALL_PROXY cannot be used");
+}
+
+#[test]
+fn gzipped_responses_are_read_and_other_encodings_are_named() {
+    let fixture = Fixture::new();
+    let server = fixture.serve("table.csv");
+    let encoded = |name: &'static str| {
+        let port = server.port;
+        Front::of_version_1(move |request, out| {
+            let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+            encoder.write_all(body(&rest(send(port, request))))?;
+            let bytes = encoder.finish()?;
+            write!(
+                out,
+                "HTTP/1.1 200 OK\r\ncontent-encoding: {name}\r\ncontent-length: {}\r\n\r\n",
+                bytes.len()
+            )?;
+            out.write_all(&bytes)
+        })
+    };
+    let query = |front: Front| fixture.run(&format!("query {} --sum c1,c7", front.url()));
+    assert_eq!(query(encoded("gzip")).succeeded().out, sums(&[1, 7]));
+    query(encoded("br")).failed_with("content encoding br");
+}
+
+#[test]
+fn a_wait_that_the_server_asks_for_is_never_cut_short() {
+    let fixture = Fixture::new();
+    for wait in ["3600", "Fri, 01 Jan 2100 00:00:00 GMT"] {
+        let busy =
+            Front::start(move |_, out| write!(out, "HTTP/1.1 429 Busy\r\nretry-after: {wait}\r\n\r\n"));
+        fixture.run(&format!("info {}", busy.url())).failed_with("asks for a wait of");
+        assert_eq!(busy.requests().len(), 1);
+    }
+}

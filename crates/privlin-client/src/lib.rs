@@ -1,0 +1,58 @@
+//! From weights to results by one path, for a table in this process, on one server or on several.
+//!
+//! A [`Client`] takes one or more [`Source`]s: a [`Service`] in this process, or servers, which `privlin-http`
+//! reaches. It returns the results with a [`Report`] of what was hidden and on what assumption.
+//!
+//! ```
+//! use privlin_client::{Client, Promise, QueryOptions, Service};
+//! use privlin_table::{Options, Source, Table, Weights};
+//!
+//! let file = "shop,tea,coffee,milk,sugar\nNorth,1.5,2.25,7,1\nSouth,3,4,8,2\n";
+//! let service = Service::from(Table::load(Source::from_bytes("sales.csv", file), &Options::default())?);
+//!
+//! let client = Client::of_servers([service.clone(), service], None, 0)?; // or `Client::new(service)`
+//! let outcome = client.query(&Weights::sum(["tea", "coffee"]), &QueryOptions::default())?;
+//! assert!(matches!(outcome.report().promise(), Promise::Shares { .. }));
+//!
+//! let mut csv = Vec::new();
+//! outcome.results().write_csv(&mut csv)?;
+//! assert_eq!(csv, b"shop,sum\nNorth,3.75\nSouth,7\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! To see the warnings before anything is sent, call [`Client::prepare`] and then [`Prepared::send`].
+
+mod client;
+mod download;
+mod error;
+mod listing;
+mod pattern;
+mod placement;
+mod prepared;
+mod prices;
+mod report;
+mod request;
+mod service;
+mod several;
+mod single;
+mod source;
+mod state;
+mod warning;
+
+pub use client::Client;
+pub use error::{Error, Result};
+pub use prepared::{Outcome, Prepared, QueryOptions};
+pub use report::{Fault, Promise, Report};
+pub use service::{Failure, Service};
+pub use source::Source;
+pub use state::State;
+pub use warning::Warning;
+
+/// What a transport needs: a [`Source`] of one's own on the client's side, and a [`Service`]'s work on the other.
+pub mod transport {
+    pub use crate::download::Download;
+    pub use crate::error::{printable, token_option};
+    pub use crate::listing::{DatasetListing, Listing};
+    pub use crate::service::{Job, Shape};
+    pub use crate::source::Location;
+}

@@ -1,0 +1,121 @@
+//! What computes a service's answers, and a query that has been admitted to it.
+
+use std::marker::PhantomData;
+
+use privlin::wire::{Fault, Request, TableId, packed};
+use privlin::{Answer, Dataset, Field, Query};
+
+use super::Failure;
+
+/// Takes the bytes of an answer as they are ready.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Failure>;
+
+/// A way to compute answers over `F`.
+pub(super) trait Backend<F>: Send + Sync + 'static {
+    /// Answers in version 1, on the first plane.
+    fn answer(&self, request: &Request<F>, sink: Sink<'_>) -> Result<(), Failure>;
+
+    /// Answers in version 2, on every plane.
+    fn answer_packed(&self, _request: &packed::Request<F>, _sink: Sink<'_>) -> Result<(), Failure> {
+        Err(privlin::Error::from(Fault::Version { found: packed::VERSION }).into())
+    }
+}
+
+/// Datasets in this process.
+pub(super) struct Planes<F>(pub Vec<Dataset<F>>);
+
+impl<F: Field> Backend<F> for Planes<F> {
+    fn answer(&self, request: &Request<F>, sink: Sink<'_>) -> Result<(), Failure> {
+        request.stream_answer(&self.0[0], sink)
+    }
+
+    fn answer_packed(&self, request: &packed::Request<F>, sink: Sink<'_>) -> Result<(), Failure> {
+        request.stream_answer(&Vec::from_iter(&self.0), sink)
+    }
+}
+
+/// A function from a query to its answer.
+pub(super) struct Callback<A>(pub A);
+
+impl<F: Field, A> Backend<F> for Callback<A>
+where
+    A: Fn(&Query<F>) -> Result<Answer<F>, Failure> + Send + Sync + 'static,
+{
+    fn answer(&self, request: &Request<F>, sink: Sink<'_>) -> Result<(), Failure> {
+        sink(&request.encode_answer(&self.0(request.query())?)?)
+    }
+}
+
+/// A decoded query, ready to be answered.
+pub struct Job<'a> {
+    work: u128,
+    memory: usize,
+    answer_len: Option<u64>,
+    run: Run<'a>,
+}
+
+type Run<'a> = Box<dyn Fn(Sink<'_>) -> Result<(), Failure> + 'a>;
+
+impl Job<'_> {
+    /// The multiply-adds of the answer on one plane: N·r·(c − r + 1) for a block of r rows and c messages in the
+    /// echelon basis, and N·r·c for one in integers.
+    pub fn work(&self) -> u128 {
+        self.work
+    }
+
+    /// About the bytes of memory that the query holds.
+    pub fn memory(&self) -> usize {
+        self.memory
+    }
+
+    /// The bytes of the answer, if they are known before it is computed.
+    pub fn answer_len(&self) -> Option<u64> {
+        self.answer_len
+    }
+
+    /// Computes the answer, and hands its bytes to `sink` as they are ready. The first error of `sink` ends the work.
+    pub fn run(&self, sink: &mut dyn FnMut(&[u8]) -> Result<(), Failure>) -> Result<(), Failure> {
+        (self.run)(sink)
+    }
+}
+
+impl std::fmt::Debug for Job<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Job").field("work", &self.work).finish_non_exhaustive()
+    }
+}
+
+/// A backend without its field.
+pub(super) trait Admit: Send + Sync {
+    fn admit(&self, version: u32, query: Vec<u8>, table: TableId, budget: usize) -> privlin::Result<Job<'_>>;
+}
+
+struct Erased<F, B> {
+    backend: B,
+    length: usize,
+    planes: usize,
+    field: PhantomData<F>,
+}
+
+pub(super) fn erase<F: Field>(backend: impl Backend<F>, length: usize, planes: usize) -> Box<dyn Admit> {
+    Box::new(Erased { backend, length, planes, field: PhantomData })
+}
+
+impl<F: Field, B: Backend<F>> Admit for Erased<F, B> {
+    fn admit(&self, version: u32, query: Vec<u8>, table: TableId, budget: usize) -> privlin::Result<Job<'_>> {
+        if version == packed::VERSION {
+            let request = packed::Request::decode(query, table, self.planes, budget)?;
+            let (work, memory) = (request.work() / self.planes as u128, request.memory());
+            let run: Run<'_> = Box::new(move |sink| self.backend.answer_packed(&request, sink));
+            return Ok(Job { work, memory, answer_len: None, run });
+        }
+        let request = Request::<F>::decode_within(query, table, budget)?;
+        let terms = request.query().blocks().iter().map(|block| {
+            let (rows, cols) = (block.rows() as u128, block.messages().len() as u128);
+            rows * (cols - rows + 1)
+        });
+        let work = terms.sum::<u128>().saturating_mul(self.length as u128);
+        let (memory, answer_len) = (request.memory(), Some(request.answer_len()));
+        Ok(Job { work, memory, answer_len, run: Box::new(move |sink| self.backend.answer(&request, sink)) })
+    }
+}
