@@ -6,7 +6,7 @@ use super::part::{Joined, Part};
 use super::precision::Precision;
 use super::survey::Spans;
 use super::{choose, column_called, digits, fill, names_of, survey};
-use crate::columns::{Columns, Roles, misfit};
+use crate::columns::{Columns, Pass, Roles, Strip, misfit, read_through};
 use crate::description::Description;
 use crate::error::{Cause, Quoted, Result, Role};
 use crate::notes::Notes;
@@ -49,17 +49,12 @@ impl Shard {
 impl Survey {
     /// Reads some rows, which may be none.
     pub fn of(columns: &mut impl Columns, options: &Options) -> Result<Self> {
-        Self::take(columns, options)
+        let roles = roles(columns, options)?;
+        Ok(Self::named(survey(columns, &roles)?, &roles))
     }
 
-    fn take(columns: &mut dyn Columns, options: &Options) -> Result<Self> {
-        if options.messages == Messages::Rows {
-            let reason = "a table in shards has its columns as messages, so transpose it";
-            return Err(Cause::Inapplicable { flag: "messages", reason }.into());
-        }
-        let roles = Roles::assign(columns, options, &mut Notes::new(Role::Table))?;
-        let spans = survey(columns, &roles)?;
-        Ok(Self { spans, names: names_of(roles.numbers), labels: names_of(roles.labels) })
+    fn named(spans: Spans, roles: &Roles) -> Self {
+        Self { spans, names: names_of(roles.numbers.clone()), labels: names_of(roles.labels.clone()) }
     }
 
     /// The number of rows.
@@ -75,11 +70,9 @@ impl Survey {
         self.check_columns(&other)?;
         self.spans.length =
             self.length().checked_add(other.length()).ok_or_else(|| misfit("too many rows"))?;
-        self.spans
-            .messages
-            .iter_mut()
-            .zip(other.spans.messages)
-            .for_each(|(span, other)| *span = span.union(other));
+        for (span, other) in self.spans.messages.iter_mut().zip(other.spans.messages) {
+            *span = span.union(other);
+        }
         Ok(self)
     }
 
@@ -89,14 +82,15 @@ impl Survey {
     }
 
     fn build_shard(&self, columns: &mut dyn Columns, options: &Options) -> Result<Shard> {
-        let own = Self::take(columns, options)?;
-        if own.length() == 0 {
+        let roles = roles(columns, options)?;
+        let (length, _) = read_through(columns, &roles, &mut RowCount)?;
+        if length == 0 {
             return Ok(Shard { table: None, part: Part::default() });
         }
+        let own = Self::named(Spans::default(), &roles);
         self.check_columns(&own)?;
         let precision = self.precision(options)?;
-        let roles = Roles::assign(columns, options, &mut Notes::new(Role::Table))?;
-        let (part, planes) = fill(columns, &roles, &precision, own.length())?;
+        let (part, planes) = fill(columns, &roles, &precision, length)?;
         let mut joined = Joined::new(&precision, own.labels);
         joined.add(part.clone())?;
         let mut notes = Notes::new(Role::Table);
@@ -147,6 +141,30 @@ impl Survey {
                 )));
             }
         }
+        Ok(())
+    }
+}
+
+fn roles(columns: &dyn Columns, options: &Options) -> Result<Roles> {
+    if options.messages == Messages::Rows {
+        let reason = "a table in shards has its columns as messages, so transpose it";
+        return Err(Cause::Inapplicable { flag: "messages", reason }.into());
+    }
+    Roles::assign(columns, options, &mut Notes::new(Role::Table))
+}
+
+struct RowCount;
+
+impl Pass for RowCount {
+    fn is_last(&self) -> bool {
+        false
+    }
+
+    fn is_blind(&self) -> bool {
+        true
+    }
+
+    fn strip(&mut self, _: usize, _: usize, _: Strip<'_>) -> Result<()> {
         Ok(())
     }
 }

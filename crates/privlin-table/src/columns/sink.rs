@@ -18,6 +18,11 @@ pub(crate) trait Pass {
     /// Whether it needs the labels.
     fn is_last(&self) -> bool;
 
+    /// Whether it only counts the rows.
+    fn is_blind(&self) -> bool {
+        false
+    }
+
     /// Takes cells of a message from position `offset` on. A message's strips come in order.
     fn strip(&mut self, message: usize, offset: usize, strip: Strip<'_>) -> Result<()>;
 }
@@ -132,11 +137,11 @@ impl Sink<'_> {
             return Err(misfit(format!("the cells of column {} come out of order", column + 1)));
         }
         let block = Block { numbers, columns, top };
-        for piece in pieces(0..rows) {
-            self.down(&block, piece)?;
-        }
-        if roles.by_rows {
-            self.across(&block)?;
+        if !self.pass.is_blind() {
+            pieces(0..rows).try_for_each(|piece| self.down(&block, piece))?;
+            if roles.by_rows {
+                self.across(&block)?;
+            }
         }
         columns.iter().for_each(|&column| self.filled[column] += rows);
         Ok(())
