@@ -1,12 +1,12 @@
-//! The list of back ends. A new one is a module with an [`Engine`], and its lines here.
+//! The list of back ends. A new one is a module that offers [`Methods`], and its lines here.
 
-use alloc::sync::Arc;
 use core::fmt;
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use crate::avx2;
-use crate::panel::Engine;
-use crate::{Error, Modulus, Result, portable};
+use crate::ifma::{self, Processor};
+use crate::panel::Methods;
+use crate::{Modulus, Result};
 
 /// An instruction set to compute with. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,12 +17,19 @@ pub enum Backend {
     /// The 256-bit vectors of x86-64, with FMA. It leaves rows of under 24 elements, and moduli of more than 768
     /// bits, to the portable code.
     Avx2,
+    /// The 52-bit multiplier of AVX-512 IFMA. It leaves rows of under 24 elements to the portable code, and moduli
+    /// of 129 to 192 bits, or of more than 256, to AVX2.
+    Ifma,
+    /// The loops of [`Ifma`](Self::Ifma) on plain arrays, so that any processor can test them. It is slow.
+    IfmaModel,
 }
 
 impl Backend {
     /// The back ends that can run here, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Portable, Self::Avx2].into_iter().filter(|backend| backend.is_available())
+        [Self::IfmaModel, Self::Portable, Self::Avx2, Self::Ifma]
+            .into_iter()
+            .filter(|backend| backend.is_available())
     }
 
     /// The fastest back end that can run here.
@@ -30,22 +37,35 @@ impl Backend {
         Self::available().last().unwrap_or(Self::Portable)
     }
 
-    fn is_available(self) -> bool {
+    pub(crate) fn is_available(self) -> bool {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if self == Self::Avx2 {
             return avx2::Detected::new().is_some();
         }
-        self == Self::Portable
+        match self {
+            Self::Ifma => Processor::detect().is_some(),
+            other => other != Self::Avx2,
+        }
     }
 
-    pub(crate) fn engine(self, modulus: &Modulus) -> Result<Arc<dyn Engine>> {
+    /// Its vector methods for `modulus`, of which there may be none.
+    pub(crate) fn methods(self, modulus: &Modulus) -> Result<Methods> {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if let (Self::Avx2, Some(detected)) = (self, avx2::Detected::new()) {
-            return Ok(Arc::new(avx2::Avx2::new(detected, modulus)?));
+            return avx2::methods(detected, modulus);
         }
+        Ok(match (self, Processor::detect()) {
+            (Self::Ifma, Some(processor)) => ifma::methods(processor, modulus),
+            (Self::IfmaModel, _) => ifma::methods(Processor::Model, modulus),
+            _ => Methods::new(),
+        })
+    }
+
+    /// The back end that does what this one cannot.
+    pub(crate) fn fallback(self) -> Self {
         match self {
-            Self::Portable => Ok(Arc::new(portable::Portable::new(modulus))),
-            _ => Err(Error::Unavailable(self)),
+            Self::Ifma | Self::IfmaModel if Self::Avx2.is_available() => Self::Avx2,
+            _ => Self::Portable,
         }
     }
 }
@@ -55,6 +75,8 @@ impl fmt::Display for Backend {
         f.pad(match self {
             Self::Portable => "portable",
             Self::Avx2 => "AVX2",
+            Self::Ifma => "AVX-512 IFMA",
+            Self::IfmaModel => "IFMA model",
         })
     }
 }

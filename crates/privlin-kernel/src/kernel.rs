@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use crate::panel::{Engine, Panel, Shape, Window};
+use crate::engine::Engine;
+use crate::panel::{Panel, Shape, Window};
 use crate::{Backend, Error, Modulus, Result, Rows, memory};
 
 /// The most rows in a panel: enough to pay for reading the terms, and few enough to keep the sums in cache.
@@ -16,17 +17,19 @@ const PANEL_ROWS: usize = 128;
 #[derive(Clone)]
 pub struct Kernel {
     modulus: Modulus,
-    backend: Backend,
-    engine: Arc<dyn Engine>,
+    engine: Arc<Engine>,
 }
 
 impl Kernel {
     /// Sets `backend` up for `modulus`.
     ///
+    /// Each of its methods must first agree with the portable code on a small product. If one does not, the next
+    /// slower back end serves instead. With `std`, a thread remembers its last few set-ups, and repeats none of them.
+    ///
     /// # Errors
     /// [`Error::Unavailable`] if the back end cannot run here; [`Error::OutOfMemory`].
     pub fn new(modulus: &Modulus, backend: Backend) -> Result<Self> {
-        Ok(Self { modulus: modulus.clone(), backend, engine: backend.engine(modulus)? })
+        Ok(Self { modulus: modulus.clone(), engine: Engine::new(modulus, backend)? })
     }
 
     /// The modulus.
@@ -34,9 +37,9 @@ impl Kernel {
         &self.modulus
     }
 
-    /// The back end.
+    /// The back end: the one that was asked for, unless it failed its check.
     pub fn backend(&self) -> Backend {
-        self.backend
+        self.engine.backend
     }
 
     /// Lays `matrix` out for any number of products. The layout is the fastest for rows of `cols` elements,
@@ -63,7 +66,7 @@ impl Kernel {
 
 impl fmt::Debug for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Kernel").field("modulus", &self.modulus).field("backend", &self.backend).finish()
+        f.debug_struct("Kernel").field("modulus", &self.modulus).field("backend", &self.backend()).finish()
     }
 }
 

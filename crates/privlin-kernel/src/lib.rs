@@ -44,7 +44,10 @@ extern crate std;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
 mod backend;
+mod engine;
 mod error;
+mod hints;
+mod ifma;
 pub mod integers;
 mod kernel;
 mod memory;
@@ -53,7 +56,10 @@ mod panel;
 mod portable;
 mod product;
 mod rows;
+mod scalar;
 mod schedule;
+mod self_check;
+mod sweep;
 
 pub use backend::Backend;
 pub use error::{Error, Result};

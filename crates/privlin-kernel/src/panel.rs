@@ -1,10 +1,11 @@
 //! What a back end provides.
 //!
 //! A matrix of weights is cut into panels, small enough that no sum within one overflows the back end's
-//! accumulators. A back end prepares panels and applies them. Cutting, gathering, checks and threads are
-//! written once, outside it.
+//! accumulators. A back end prepares panels and applies them. Cutting, gathering, checks, threads and the
+//! [`sweep`](crate::sweep) through memory are written once, outside it.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::memory::Scratch;
@@ -12,7 +13,6 @@ use crate::{Result, Rows};
 
 /// The size of a product.
 #[derive(Clone, Copy)]
-#[allow(dead_code, reason = "only vector back ends read it, and a target may have none")]
 pub(crate) struct Shape {
     /// Rows of output.
     pub(crate) rows: usize,
@@ -22,14 +22,14 @@ pub(crate) struct Shape {
     pub(crate) cols: usize,
 }
 
-/// A back end, set up for one modulus.
-pub(crate) trait Engine: Send + Sync {
-    /// The cheapest way that it knows to compute products of this shape.
-    fn method(&self, shape: Shape) -> &dyn Method;
-}
+/// What a back end offers for one modulus.
+pub(crate) type Methods = Vec<Box<dyn Method>>;
 
 /// One way to multiply.
 pub(crate) trait Method: Send + Sync {
+    /// What products of this shape take, in any unit that the methods of one back end share.
+    fn cost(&self, shape: Shape) -> usize;
+
     /// The most terms that a panel may have.
     fn depth(&self) -> usize;
 

@@ -10,7 +10,7 @@ use core::array;
 
 use crate::memory::{self, Scratch};
 use crate::modulus::{join, limb};
-use crate::panel::{Engine, Job, Method, Panel, Shape, Window};
+use crate::panel::{Job, Method, Panel, Shape, Window};
 use crate::{Modulus, Result};
 
 /// Terms that are summed in registers.
@@ -28,13 +28,11 @@ impl Portable {
     }
 }
 
-impl Engine for Portable {
-    fn method(&self, _: Shape) -> &dyn Method {
-        self
-    }
-}
-
 impl Method for Portable {
+    fn cost(&self, Shape { rows, terms, .. }: Shape) -> usize {
+        rows * terms
+    }
+
     fn depth(&self) -> usize {
         DEPTH
     }

@@ -11,12 +11,11 @@ use core::ops::RangeInclusive;
 
 use super::MAX_WORDS;
 use super::planes::{read_strip, write_strip};
-use super::sweep::addend_at;
-use super::vector::{
-    LANES, Plane, STRIPS, Sums, Vector, ZERO, each, inverse_mod_word, load, low_halves, multiply_add, store,
-};
+use super::vector::{LANES, Plane, STRIPS, Sums, Vector, ZERO, each, load, low_halves, multiply_add, store};
+use super::walk::addend_at;
 use crate::modulus::limbs_of;
 use crate::panel::Window;
+use crate::scalar::{self, add_multiple};
 use crate::{Modulus, Result, memory};
 
 /// The sizes of digit for which the bounds above hold.
@@ -52,7 +51,7 @@ impl Radix {
     }
 
     fn new(modulus: &Modulus, bits: usize) -> Self {
-        let inverse = (inverse_mod_word(modulus.limbs()[0] as u32).wrapping_neg() << (32 - bits)) as i32;
+        let inverse = ((scalar::inverse(modulus.limbs()[0]) as u32).wrapping_neg() << (32 - bits)) as i32;
         let len = digits_for(modulus, bits);
         let mut radix = Self { modulus: modulus.clone(), bits, len, p: [0; MAX_DIGITS], inverse };
         let mut p = radix.p;
@@ -76,12 +75,9 @@ impl Radix {
 
     /// Writes the digits of `x`, which is at most the modulus.
     pub(super) fn cut(&self, x: &[u64], digits: &mut [i32]) {
-        let limb = |i: usize| u128::from(x.get(i).copied().unwrap_or(0));
         let mut carry = 0;
         for (i, digit) in digits[..self.len].iter_mut().enumerate() {
-            let at = i * self.bits;
-            let window = (limb(at / 64 + 1) << 64 | limb(at / 64)) >> (at % 64);
-            let plain = (window as i32 & ((1 << self.bits) - 1)) + carry;
+            let plain = (scalar::bits_from(x, i * self.bits) as i32 & ((1 << self.bits) - 1)) + carry;
             carry = i32::from(plain > 1 << (self.bits - 1));
             *digit = plain - (carry << self.bits);
         }
@@ -99,13 +95,7 @@ impl Radix {
 
     /// Multiplies `x`, which is below the modulus, by `factor`.
     pub(super) fn scale(&self, x: &mut Wide, factor: u64) {
-        let x = &mut x[..=self.modulus.limbs().len()];
-        let mut carry = 0;
-        for limb in x.iter_mut() {
-            let product = u128::from(*limb) * u128::from(factor) + carry;
-            (*limb, carry) = (product as u64, product >> 64);
-        }
-        self.modulus.reduce(x);
+        scalar::scale(&self.modulus, x, factor);
     }
 
     /// The factor that [`finish`](Self::finish) divides by.
@@ -120,12 +110,12 @@ impl Radix {
         let mut biases = memory::zeroed(window.rows.len() * self.len)?;
         for (row, digits) in window.iter().zip(biases.chunks_exact_mut(self.len)) {
             let mut total = Wide::default();
-            row.chunks_exact(words).for_each(|weight| add(&mut total[..=n], limbs_of(weight)));
+            row.chunks_exact(words).for_each(|weight| add_multiple(&mut total[..=n], limbs_of(weight), 1));
             self.modulus.reduce(&mut total[..=n]);
             self.scale(&mut total, self.montgomery());
             self.scale(&mut total, offset);
             let mut bias = Wide::default();
-            (0..n).for_each(|i| add(&mut bias[i..2 * n], total.into_iter()));
+            (0..n).for_each(|i| add_multiple(&mut bias[i..2 * n], total.into_iter(), 1));
             self.modulus.reduce(&mut bias[..2 * n]);
             self.cut(&bias, digits);
         }
@@ -263,15 +253,6 @@ pub(super) fn bits_of(modulus: &Modulus) -> usize {
 /// One bit more than the modulus has keeps the top digit within its bounds.
 fn digits_for(modulus: &Modulus, bits: usize) -> usize {
     (bits_of(modulus) + 1).div_ceil(bits)
-}
-
-/// Adds `limbs` to `sum`, which has room for the result.
-fn add(sum: &mut [u64], mut limbs: impl Iterator<Item = u64>) {
-    let mut carry = 0;
-    for limb in sum {
-        let total = u128::from(*limb) + u128::from(limbs.next().unwrap_or(0)) + carry;
-        (*limb, carry) = (total as u64, total >> 64);
-    }
 }
 
 /// A full adder in each 32-bit lane. The carry is 0 or 1.

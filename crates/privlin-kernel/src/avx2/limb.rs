@@ -9,9 +9,10 @@ use core::arch::x86_64::*;
 
 use super::digits::Radix;
 use super::planes::{LIMB_OFFSET, WORD_OFFSET};
-use super::prefetch::{AHEAD, touch};
-use super::sweep::{GROUP, Plan, Step, for_group};
+use super::prefetch::AHEAD;
 use super::vector::{LANES, Pair, Plane, STRIPS, ZERO, each, load, multiply_pair, odd};
+use super::walk::{GROUP, Plan, Step};
+use crate::hints::{touch, unroll};
 use crate::panel::Window;
 use crate::{Result, memory};
 
@@ -19,7 +20,7 @@ use crate::{Result, memory};
 const HEIGHT: usize = 6;
 
 /// One digit of the weights of a group, for the low and the high word of each term.
-type Digits = [[i32; 2]; GROUP];
+type Digits = [i32; 2 * GROUP];
 
 pub(super) struct Panel {
     radix: Arc<Radix>,
@@ -39,7 +40,7 @@ impl Panel {
                 for (i, entries) in
                     all[(term / GROUP * rows + row) * radix.len..][..radix.len].iter_mut().enumerate()
                 {
-                    entries[term % GROUP] = [digits[0][i], digits[1][i]];
+                    entries.as_chunks_mut().0[term % GROUP] = [digits[0][i], digits[1][i]];
                 }
             }
         }
@@ -50,21 +51,10 @@ impl Panel {
         Plan { words: 2, group: GROUP, sums: 2 * self.biases.len(), steps: STRIPS, work: 0, direct: true }
     }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn add(&self, step: Step<'_>) {
-        match self.biases.len() % HEIGHT {
-            0 => self.add_group::<0>(step),
-            2 => self.add_group::<2>(step),
-            3 => self.add_group::<3>(step),
-            _ => self.add_group::<4>(step),
-        }
-    }
-
-    /// For `REST` digits beyond the whole tiles. The sums go by strip, then by row, then by digit.
+    /// The sums go by strip, then by row, then by digit.
     #[inline(never)]
     #[target_feature(enable = "avx2")]
-    fn add_group<const REST: usize>(&self, Step { first, terms, sums, prefetch, .. }: Step<'_>) {
+    pub(super) fn add(&self, Step { first, terms, sums, prefetch, .. }: Step<'_>) {
         let height = self.biases.len();
         let (tiles, rest) = self.weights[first / GROUP * height..][..height].as_chunks::<HEIGHT>();
         let (terms, offset) = (terms.group::<{ 2 * LANES }>(), _mm256_set1_epi32(WORD_OFFSET as i32));
@@ -73,28 +63,31 @@ impl Panel {
             prefetch.step();
             // A function this long would not be inlined.
             macro_rules! add_tile {
-                ($height:ident, $weights:expr, $sums:expr) => {
+                ($height:expr, $weights:expr, $sums:expr) => {{
                     let (weights, mut tile) = (&$weights[..$height], [[ZERO; 2]; $height]);
                     if first > 0 {
                         tile.copy_from_slice(&$sums[..$height]);
                     }
-                    for_group!(term, {
+                    unroll!(term < GROUP, {
                         let words = &terms[term][strip];
                         touch(words.as_ptr().wrapping_add(AHEAD));
                         let x = [load(words), load(&words[LANES..])];
                         let x = [_mm256_xor_si256(x[0], offset), _mm256_xor_si256(x[1], offset)];
-                        multiply_pair(&mut tile, x, |digit| weights[digit][term][0]);
-                        multiply_pair(&mut tile, [odd(x[0]), odd(x[1])], |digit| weights[digit][term][1]);
+                        multiply_pair(&mut tile, x, weights, 2 * term);
+                        multiply_pair(&mut tile, [odd(x[0]), odd(x[1])], weights, 2 * term + 1);
                     });
                     $sums[..$height].copy_from_slice(&tile);
-                };
+                }};
             }
             let (sums, rest_sums) = sums.as_chunks_mut::<HEIGHT>();
             for (weights, sums) in tiles.iter().zip(sums) {
                 add_tile!(HEIGHT, weights, sums);
             }
-            if REST > 0 {
-                add_tile!(REST, rest, rest_sums);
+            match rest.len() {
+                0 => {}
+                2 => add_tile!(2, rest, rest_sums),
+                3 => add_tile!(3, rest, rest_sums),
+                _ => add_tile!(4, rest, rest_sums),
             }
         }
     }

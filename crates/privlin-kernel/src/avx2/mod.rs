@@ -12,7 +12,7 @@
 //! | [`residues`] | wider | many outputs | one for each channel: 10 for 127 bits, 20 for 254 |
 //!
 //! Intrinsics are safe inside functions that enable AVX2, and vectors are loaded from slices. What is left of
-//! `unsafe` is the way in, which [`Detected`] guards, the prefetch instruction and an empty `asm!`.
+//! `unsafe` is the way in, which [`Detected`] guards, and an empty `asm!`.
 
 #![allow(clippy::needless_range_loop, reason = "constant index ranges unroll into registers")]
 
@@ -23,25 +23,24 @@ mod planes;
 mod prefetch;
 mod residues;
 mod split;
-mod sweep;
 mod tiles;
 mod toom;
 mod vector;
+mod walk;
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use crate::memory::Scratch;
-use crate::panel::{Engine, Job, Method, Panel, Shape, Window};
-use crate::portable::Portable;
+use crate::panel::{Job, Method, Methods, Panel, Shape, Window};
+use crate::sweep::sweep;
 use crate::{Modulus, Result};
-use sweep::Prepared;
+use prefetch::Prefetch;
+use walk::{Prepared, walk};
 
 /// The widest element, in words. It sizes the arrays on the stack.
 const MAX_WORDS: usize = 24;
-/// Shorter rows leave too many lanes idle to pay for preparing the weights.
-const MIN_COLS: usize = 24;
 
 /// Proof that the processor has AVX2 and FMA.
 #[derive(Clone, Copy)]
@@ -57,11 +56,6 @@ impl Detected {
     }
 }
 
-pub(crate) struct Avx2 {
-    methods: Vec<Guarded<Algorithm>>,
-    portable: Portable,
-}
-
 enum Algorithm {
     Narrow(narrow::Narrow),
     Split(Arc<digits::Radix>),
@@ -72,41 +66,31 @@ enum Algorithm {
 /// Something that needs AVX2, with the proof that it may run.
 struct Guarded<T>(Detected, T);
 
-impl Avx2 {
-    pub(crate) fn new(detected: Detected, modulus: &Modulus) -> Result<Self> {
-        let mut algorithms = Vec::new();
-        if modulus.words() == 1 {
-            algorithms.push(Algorithm::Narrow(narrow::Narrow::new(modulus.limbs()[0] as u32)));
-        } else if modulus.words() <= MAX_WORDS {
-            algorithms.extend(digits::Radix::all(modulus).map(|radix| Algorithm::Split(Arc::new(radix))));
-            algorithms.push(match modulus.words() {
-                2 => Algorithm::Toom(Arc::new(toom::Toom::new(modulus))),
-                _ => Algorithm::Residues(Arc::new(residues::Basis::new(modulus)?)),
-            });
-        }
-        let methods = algorithms.into_iter().map(|algorithm| Guarded(detected, algorithm)).collect();
-        Ok(Self { methods, portable: Portable::new(modulus) })
-    }
-}
-
-impl Engine for Avx2 {
-    fn method(&self, shape: Shape) -> &dyn Method {
-        // A longer sum is more panels of the same kind.
-        let shape = Shape { terms: shape.terms.min(1 << 12), ..shape };
-        let cheapest = self.methods.iter().min_by_key(|method| match &method.1 {
-            Algorithm::Narrow(_) => 0,
-            Algorithm::Split(radix) => split::cost(radix, shape),
-            Algorithm::Toom(toom) => toom.cost(shape),
-            Algorithm::Residues(basis) => basis.cost(shape),
+/// The methods for `modulus`. There are none beyond [`MAX_WORDS`].
+pub(crate) fn methods(detected: Detected, modulus: &Modulus) -> Result<Methods> {
+    let mut algorithms = Vec::new();
+    if modulus.words() == 1 {
+        algorithms.push(Algorithm::Narrow(narrow::Narrow::new(modulus.limbs()[0] as u32)));
+    } else if modulus.words() <= MAX_WORDS {
+        algorithms.extend(digits::Radix::all(modulus).map(|radix| Algorithm::Split(Arc::new(radix))));
+        algorithms.push(match modulus.words() {
+            2 => Algorithm::Toom(Arc::new(toom::Toom::new(modulus))),
+            _ => Algorithm::Residues(Arc::new(residues::Basis::new(modulus)?)),
         });
-        match cheapest {
-            Some(method) if shape.cols >= MIN_COLS => method,
-            _ => &self.portable,
-        }
     }
+    Ok(algorithms.into_iter().map(|algorithm| Box::new(Guarded(detected, algorithm)) as _).collect())
 }
 
 impl Method for Guarded<Algorithm> {
+    fn cost(&self, shape: Shape) -> usize {
+        match &self.1 {
+            Algorithm::Narrow(_) => shape.rows * shape.terms,
+            Algorithm::Split(radix) => split::cost(radix, shape),
+            Algorithm::Toom(toom) => toom.cost(shape),
+            Algorithm::Residues(basis) => basis.cost(shape),
+        }
+    }
+
     fn depth(&self) -> usize {
         match &self.1 {
             Algorithm::Narrow(_) => narrow::DEPTH,
@@ -135,7 +119,8 @@ impl Method for Guarded<Algorithm> {
 impl Panel for Guarded<Prepared> {
     #[allow(unsafe_code)]
     fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
+        let (plan, mut prefetch) = (self.1.plan(), Prefetch::default());
         // SAFETY: `self.0` proves that the processor has AVX2 and FMA, which is all that the function asks.
-        unsafe { sweep::sweep(&self.1, job, scratch) }
+        sweep(plan.layout(), job, scratch, &mut |pass| unsafe { walk(&self.1, &plan, pass, &mut prefetch) })
     }
 }

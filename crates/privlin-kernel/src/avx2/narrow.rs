@@ -7,14 +7,15 @@
 use alloc::vec::Vec;
 use core::arch::x86_64::*;
 
-use super::prefetch::{AHEAD, touch};
-use super::sweep::{GROUP, Plan, Step, addend_at, for_group};
+use super::prefetch::AHEAD;
 use super::vector::{
-    LANES, Pair, Plane, STRIPS, Vector, ZERO, centred, high_halves, inverse_mod_word, load, multiply_add,
-    multiply_pair, odd, store,
+    LANES, Pair, Plane, STRIPS, Vector, ZERO, centred, high_halves, load, multiply_add, multiply_pair, odd,
+    store,
 };
+use super::walk::{GROUP, Plan, Step, addend_at};
+use crate::hints::{touch, unroll};
 use crate::panel::Window;
-use crate::{Result, memory};
+use crate::{Result, memory, scalar};
 
 /// The most terms in a panel. There are no more runs than terms, and the bounds in [`Panel::finish`] allow 2^12.
 pub(super) const DEPTH: usize = 1 << 12;
@@ -34,7 +35,7 @@ pub(super) struct Narrow {
 impl Narrow {
     pub(super) fn new(p: u32) -> Self {
         let power = |bits: u32| centred(((1u64 << bits) % u64::from(p)) as u32, p);
-        Self { p, inverse: inverse_mod_word(p), powers: [power(32), power(48)] }
+        Self { p, inverse: scalar::inverse(p.into()) as u32, powers: [power(32), power(48)] }
     }
 }
 
@@ -74,25 +75,16 @@ impl Panel {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn add(&self, step: Step<'_>) {
-        match (self.biases.len() % HEIGHT, self.narrow.p >> 31) {
-            (0, 0) => self.add_group::<0, 8>(step),
-            (1, 0) => self.add_group::<1, 8>(step),
-            (2, 0) => self.add_group::<2, 8>(step),
-            (_, 0) => self.add_group::<3, 8>(step),
-            (0, _) => self.add_group::<0, 2>(step),
-            (1, _) => self.add_group::<1, 2>(step),
-            (2, _) => self.add_group::<2, 2>(step),
-            (_, _) => self.add_group::<3, 2>(step),
+        match self.narrow.p >> 31 {
+            0 => self.add_group::<8>(step),
+            _ => self.add_group::<2>(step),
         }
     }
 
-    /// For `REST` rows beyond the whole tiles, and runs of `RUN` terms. The totals go by strip, then by row.
+    /// For runs of `RUN` terms. The totals go by strip, then by row.
     #[inline(never)]
     #[target_feature(enable = "avx2")]
-    fn add_group<const REST: usize, const RUN: usize>(
-        &self,
-        Step { first, terms, sums, prefetch, .. }: Step<'_>,
-    ) {
+    fn add_group<const RUN: usize>(&self, Step { first, terms, sums, prefetch, .. }: Step<'_>) {
         let rows = self.biases.len();
         let (tiles, rest) = self.weights[first / GROUP * rows..][..rows].as_chunks::<HEIGHT>();
         let (terms, offset) = (terms.group::<LANES>(), _mm256_set1_epi32((self.narrow.p / 2) as i32));
@@ -100,33 +92,38 @@ impl Panel {
         for (strip, totals) in (0..terms[0].len()).zip(totals.chunks_exact_mut(rows)) {
             // A cache line is two strips.
             if strip % 2 == 0 {
-                for_group!(term, { touch(terms[term][strip].as_ptr().wrapping_add(AHEAD)) });
+                unroll!(term < GROUP, { touch(terms[term][strip].as_ptr().wrapping_add(AHEAD)) });
                 prefetch.step();
             }
             // A function this long would not be inlined.
             macro_rules! add_tile {
-                ($height:ident, $weights:expr, $totals:expr) => {
+                ($height:expr, $weights:expr, $totals:expr) => {{
                     let (weights, totals) = (&$weights[..$height], &mut $totals[..$height]);
                     if first == 0 {
                         totals.fill([ZERO; 3]);
                     }
                     let mut sums = [[ZERO; 2]; $height];
-                    for_group!(term, {
+                    unroll!(term < GROUP, {
                         let x = _mm256_sub_epi32(load(&terms[term][strip]), offset);
-                        multiply_pair(&mut sums, [x, odd(x)], |row| weights[row][term]);
+                        multiply_pair(&mut sums, [x, odd(x)], weights, term);
                         if (term + 1).is_multiple_of(RUN) {
                             for row in 0..$height {
                                 end_run(core::mem::replace(&mut sums[row], [ZERO; 2]), &mut totals[row]);
                             }
                         }
                     });
-                };
+                }};
             }
             let (totals, rest_totals) = totals.as_chunks_mut::<HEIGHT>();
             for (weights, totals) in tiles.iter().zip(totals) {
                 add_tile!(HEIGHT, weights, totals);
             }
-            add_tile!(REST, rest, rest_totals);
+            match rest.len() {
+                0 => {}
+                1 => add_tile!(1, rest, rest_totals),
+                2 => add_tile!(2, rest, rest_totals),
+                _ => add_tile!(3, rest, rest_totals),
+            }
         }
     }
 

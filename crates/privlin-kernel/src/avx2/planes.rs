@@ -2,8 +2,8 @@
 
 use core::arch::x86_64::*;
 
-use super::sweep::Terms;
 use super::vector::{LANES, Plane, UNIT, Vector};
+use super::walk::Terms;
 
 /// What is taken from each word of a wide element to make it a signed number.
 pub(super) const WORD_OFFSET: u32 = 1 << 31;

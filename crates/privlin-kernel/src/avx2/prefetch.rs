@@ -1,8 +1,9 @@
 //! Prefetches, spread through the arithmetic. Issued in one burst, they would stall it.
 
 use alloc::vec::Vec;
-use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use core::ops::Range;
+
+use crate::hints::touch;
 
 /// Bytes in a cache line.
 const LINE: usize = 64;
@@ -11,14 +12,6 @@ const PIECE: usize = 2 * LINE / size_of::<u32>();
 
 /// How far along its rows a method prefetches that reads them where they lie, in words.
 pub(super) const AHEAD: usize = 2 * PIECE;
-
-/// Asks for the cache line at `address`, which need not be valid.
-#[inline(always)]
-#[allow(unsafe_code)]
-pub(super) fn touch(address: *const u32) {
-    // SAFETY: every x86-64 processor has this instruction. It is a hint, which reads nothing and cannot fault.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
-}
 
 /// Pieces of rows that will be read or written soon.
 #[derive(Default)]
@@ -34,12 +27,11 @@ impl Prefetch {
         self.next = 0;
     }
 
-    /// Queues a span of words in each row. It may lie beyond their ends.
-    pub(super) fn queue(&mut self, rows: &[impl AsRef<[u32]>], span: Range<usize>) {
+    /// Queues a span of words in each of the rows that start at `rows`. It may lie beyond their ends.
+    pub(super) fn queue(&mut self, rows: impl ExactSizeIterator<Item = *const u32>, span: Range<usize>) {
         // Prefetching is optional, so a lack of memory for it is no error.
         if self.pieces.try_reserve(rows.len() * span.len().div_ceil(PIECE)).is_ok() {
-            for row in rows {
-                let start = row.as_ref().as_ptr();
+            for start in rows {
                 self.pieces.extend(span.clone().step_by(PIECE).map(|at| start.wrapping_add(at)));
             }
         }

@@ -12,15 +12,17 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::arch::x86_64::*;
+use core::iter::successors;
 
 use super::MAX_WORDS;
 use super::digits::{MAX_DIGITS, Radix, Wide, bits_of};
 use super::planes;
 use super::prefetch::Prefetch;
-use super::sweep::{GROUP, Plan, Step};
 use super::tiles::{self, HEIGHT, Tiles, with_height};
-use super::vector::{Pair, Plane, STRIPS, Sums, Vector, ZERO, centred, high_halves, inverse_mod_word};
+use super::vector::{Pair, Plane, STRIPS, Sums, Vector, ZERO, centred, high_halves};
+use super::walk::{GROUP, Plan, Step};
 use crate::panel::{Shape, Window};
+use crate::scalar::{self, Coprimes};
 use crate::{Modulus, Result, memory};
 
 /// The most terms in a panel. It is below 2^8.
@@ -62,19 +64,18 @@ impl Basis {
     pub(super) fn new(modulus: &Modulus) -> Result<Self> {
         let words = modulus.words();
         let moduli = coprime_moduli(modulus);
-        let count = moduli.len();
+        let count = moduli.0.len();
         let radix = Radix::all(modulus).filter(|radix| radix.headroom() > count).last();
         let radix = radix.expect("the narrowest digit has room for 2047 terms");
 
         let (mut from_data, mut from_weights) = (Tiles::new(count, words)?, memory::zeroed(count)?);
-        for ((i, &m), from_weights) in moduli.iter().enumerate().zip(&mut from_weights) {
-            let times = move |a: u32, b: u64| (u64::from(a) * b % u64::from(m)) as u32;
-            let powers = |first| core::iter::successors(Some(first), move |&x| Some(times(x, 1 << 32)));
-            from_data.row_mut(i).zip(powers(1).skip(1)).for_each(|(entry, power)| *entry = centred(power, m));
-            let others =
-                moduli.iter().filter(|&&other| other != m).fold(1, |all, &other| times(all, other.into()));
+        for ((i, &m), from_weights) in moduli.0.iter().enumerate().zip(&mut from_weights) {
+            let powers = |first| successors(Some(first), move |&x| Some((x << 32) % m)).map(|x| x as u32);
+            for (entry, power) in from_data.row_mut(i).zip(powers(1).skip(1)) {
+                *entry = centred(power, m as u32);
+            }
             let from_weights: &mut [u32; MAX_WORDS] = from_weights;
-            let scaled = powers(bezout(others, m).1).skip(2);
+            let scaled = powers(moduli.cofactor_inverse(i)).skip(2);
             from_weights[..words].iter_mut().zip(scaled).for_each(|(entry, power)| *entry = power);
         }
 
@@ -83,8 +84,7 @@ impl Basis {
             let mut x = Wide::default();
             x[0] = 1;
             radix.scale(&mut x, radix.montgomery());
-            let factor = |i: usize| moduli.get(i).filter(|_| i != left_out).map_or(1, |&m| u64::from(m));
-            (0..count).step_by(2).for_each(|i| radix.scale(&mut x, factor(i) * factor(i + 1)));
+            moduli.others(left_out).for_each(|m| radix.scale(&mut x, m));
             radix.cut(&x, digits);
         }
         let mut to_digits = Tiles::new(radix.len, count + 1)?;
@@ -92,9 +92,10 @@ impl Basis {
             to_digits.row_mut(i).zip(&digits).for_each(|(entry, digits)| *entry = digits[i]);
         }
 
-        let channel = |m| Channel { m, inverse: inverse_mod_word(m), reciprocal: 1.0 / m as f32 };
+        let channel =
+            |m| Channel { m: m as u32, inverse: scalar::inverse(m) as u32, reciprocal: 1.0 / m as f32 };
         Ok(Self {
-            channels: moduli.into_iter().map(channel).collect(),
+            channels: moduli.0.into_iter().map(channel).collect(),
             radix,
             from_data,
             from_weights,
@@ -115,33 +116,14 @@ impl Basis {
 }
 
 /// The channels: odd, pairwise coprime, and as large as the sums allow.
-fn coprime_moduli(modulus: &Modulus) -> Vec<u32> {
+fn coprime_moduli(modulus: &Modulus) -> Coprimes {
     // With m < 2^bits, a residue of the data is within (words + 2)·2^(bits − 2) and one of a weight within
     // 2^(bits − 1). The sum of their products, reduced, must still be a signed word.
     let words = modulus.words();
     let fits = |bits: usize| ((DEPTH * (words + 2)) << (2 * bits - 35)) + (1 << (bits - 1)) < 1 << 31;
     let bits = (20..28).take_while(|&bits| fits(bits + 1)).count() + 20;
     // |S| < 2^8 · 2^(32·words − 1) · p. Two bits more make M > 4|S|, and one covers the gaps below 2^bits.
-    let count = (32 * words + bits_of(modulus) + 10).div_ceil(bits);
-    let mut moduli = Vec::with_capacity(count);
-    let mut candidate = (1 << bits) - 1;
-    while moduli.len() < count {
-        // A common factor divides the difference, which is small and so quick to test.
-        if moduli.iter().all(|&m| bezout(candidate, m - candidate).0 == 1) {
-            moduli.push(candidate);
-        }
-        candidate -= 2;
-    }
-    moduli
-}
-
-/// The greatest common divisor g of `a` and `m`, and the x below `m` with a·x ≡ g.
-fn bezout(a: u32, m: u32) -> (u32, u32) {
-    let (mut old, mut new) = ((m, 0i64), (a % m, 1i64));
-    while new.0 != 0 {
-        (old, new) = (new, (old.0 % new.0, old.1 - i64::from(old.0 / new.0) * new.1));
-    }
-    (old.0, old.1.rem_euclid(m.into()) as u32)
+    Coprimes::new(bits, (32 * words + bits_of(modulus) + 10).div_ceil(bits))
 }
 
 pub(super) struct Panel {

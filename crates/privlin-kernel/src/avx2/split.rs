@@ -9,9 +9,9 @@ use alloc::vec::Vec;
 use super::MAX_WORDS;
 use super::digits::{MAX_DIGITS, Radix};
 use super::planes;
-use super::sweep::{GROUP, Plan, Step};
 use super::tiles::Tiles;
 use super::vector::{Plane, Sums, UNIT};
+use super::walk::{GROUP, Plan, Step};
 use crate::panel::{Shape, Window};
 use crate::{Result, memory};
 

@@ -11,8 +11,8 @@ use core::arch::x86_64::*;
 
 use super::digits::{Radix, Wide};
 use super::prefetch::Prefetch;
-use super::sweep::{Plan, Step};
 use super::vector::{LANES, Plane, Vector, load, multiply_add};
+use super::walk::{Plan, Step};
 use crate::modulus::limbs_of;
 use crate::panel::{Shape, Window};
 use crate::{Modulus, Result, memory};

@@ -72,13 +72,18 @@ pub(super) fn multiply_add(sum: Vector, x: Vector, factor: i32) -> Vector {
     _mm256_add_epi64(sum, _mm256_mul_epi32(x, _mm256_set1_epi32(factor)))
 }
 
-/// Adds `x` times its weight to the sums of each row.
+/// Adds `x` times the weight at `term` to the sums of each row.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn multiply_pair<const R: usize>(sums: &mut [Pair; R], x: Pair, weight: impl Fn(usize) -> i32) {
+pub(super) fn multiply_pair<const R: usize, const T: usize>(
+    sums: &mut [Pair; R],
+    x: Pair,
+    weights: &[[i32; T]],
+    term: usize,
+) {
     for row in 0..R {
         for half in 0..2 {
-            sums[row][half] = pinned(multiply_add(sums[row][half], x[half], weight(row)));
+            sums[row][half] = pinned(multiply_add(sums[row][half], x[half], weights[row][term]));
         }
     }
 }
@@ -91,11 +96,6 @@ fn pinned(mut x: Vector) -> Vector {
     // SAFETY: the assembly is empty.
     unsafe { core::arch::asm!("/* {0} */", inout(ymm_reg) x, options(nomem, nostack, preserves_flags)) };
     x
-}
-
-/// The inverse of an odd number modulo 2^32, by Newton's iteration from the 3 bits that it has of itself.
-pub(super) fn inverse_mod_word(m: u32) -> u32 {
-    (0..4).fold(m, |inverse, _| inverse.wrapping_mul(2u32.wrapping_sub(m.wrapping_mul(inverse))))
 }
 
 /// The representative of `x`, which is below `m`, that is nearest to zero.

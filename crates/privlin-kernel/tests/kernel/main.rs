@@ -1,5 +1,6 @@
 //! The kernel against big integers.
 
+mod ifma;
 mod oracle;
 mod products;
 mod refusals;

@@ -20,7 +20,7 @@ pub enum Fill {
 }
 
 impl Fill {
-    fn matrix(&self, p: &BigUint, rows: usize, cols: usize, rng: &mut StdRng) -> Vec<Vec<BigUint>> {
+    pub fn matrix(&self, p: &BigUint, rows: usize, cols: usize, rng: &mut StdRng) -> Vec<Vec<BigUint>> {
         let mut entry = || match (self, rng.gen_range(0..16)) {
             (Self::Constant(value), _) => value % p,
             (_, 0) => BigUint::ZERO,
@@ -31,7 +31,7 @@ impl Fill {
     }
 }
 
-fn store(modulus: &Modulus, cols: usize, matrix: &[Vec<BigUint>]) -> Rows {
+pub fn store(modulus: &Modulus, cols: usize, matrix: &[Vec<BigUint>]) -> Rows {
     let words = |x: &BigUint| {
         x.iter_u32_digits().chain(std::iter::repeat(0)).take(modulus.words()).collect::<Vec<_>>()
     };
@@ -71,6 +71,7 @@ pub fn check(p: &BigUint, (rows, terms, cols): (usize, usize, usize), weights: &
     let stale = store(&modulus, cols, &vec![vec![p - 2u8; cols]; 2 * rows]);
     for backend in Backend::available() {
         let kernel = Kernel::new(&modulus, backend).unwrap();
+        assert_eq!(kernel.backend(), backend, "it failed its self-check: {case}");
         // The length that weights are prepared for picks the method, and must not change the result.
         for hint in [cols, 1 << 20] {
             let weights = kernel.prepare(&weights, hint).unwrap();

@@ -98,7 +98,7 @@ fn a_matrix_without_columns_is_prepared_at_once_however_tall() {
 #[test]
 fn a_back_end_is_built_exactly_when_it_is_listed() {
     let modulus = Modulus::new(&[17]).unwrap();
-    for backend in [Backend::Portable, Backend::Avx2] {
+    for backend in [Backend::Portable, Backend::Avx2, Backend::Ifma, Backend::IfmaModel] {
         let listed = Backend::available().any(|other| other == backend);
         let expected = if listed { Ok(backend) } else { Err(Error::Unavailable(backend)) };
         assert_eq!(Kernel::new(&modulus, backend).map(|kernel| kernel.backend()), expected);
