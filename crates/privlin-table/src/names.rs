@@ -6,7 +6,6 @@ use std::hash::Hash;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::description::Description;
 use crate::error::{Cause, Place, Result};
 
 /// A name without its case, its spacing and the way its accents are stored.
@@ -72,8 +71,6 @@ type Matches = (usize, Option<usize>);
 /// Matches a name exactly if it can, then [`folded`], then by its [`name_key`].
 pub(crate) struct Index<'a> {
     names: &'a [String],
-    /// Further names of some positions.
-    also: Vec<(&'a str, usize)>,
     exact: HashMap<&'a str, Matches>,
     loose: OnceCell<Loose>,
 }
@@ -89,40 +86,23 @@ fn record<K: Hash + Eq>(map: &mut HashMap<K, Matches>, key: K, position: usize) 
 
 impl<'a> Index<'a> {
     pub fn new(names: &'a [String]) -> Self {
-        Self::with(names, Vec::new())
+        let mut exact = HashMap::with_capacity(names.len());
+        names.iter().enumerate().for_each(|(position, name)| record(&mut exact, name.as_str(), position));
+        Self { names, exact, loose: OnceCell::new() }
     }
 
     /// An index that has no work left for its first inexact name, which a server could time.
     pub fn complete(names: &'a [String]) -> Self {
-        Self::new(names).completed()
-    }
-
-    /// A [`complete`](Self::complete) index that also knows the names which the table's file repeated.
-    pub fn of_table(table: &'a Description) -> Self {
-        let in_file = (0..table.messages()).map(|message| (table.file_name(message), message));
-        let renamed = in_file.filter(|&(name, message)| name != table.names()[message]);
-        Self::with(table.names(), renamed.collect()).completed()
-    }
-
-    fn with(names: &'a [String], also: Vec<(&'a str, usize)>) -> Self {
-        let mut exact = HashMap::with_capacity(names.len());
-        let all = names.iter().map(String::as_str).zip(0..).chain(also.iter().copied());
-        all.for_each(|(name, position)| record(&mut exact, name, position));
-        Self { names, also, exact, loose: OnceCell::new() }
-    }
-
-    fn completed(self) -> Self {
-        self.loose();
-        self
+        let index = Self::new(names);
+        index.loose();
+        index
     }
 
     fn loose(&self) -> &Loose {
         self.loose.get_or_init(|| {
             let mut loose =
                 Loose { folded: HashMap::with_capacity(self.names.len()), numbers: HashMap::new() };
-            for (name, position) in
-                self.names.iter().map(String::as_str).zip(0..).chain(self.also.iter().copied())
-            {
+            for (position, name) in self.names.iter().enumerate() {
                 let name = folded(name);
                 if let Some(number) = as_number(&name) {
                     record(&mut loose.numbers, number, position);

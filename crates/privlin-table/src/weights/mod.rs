@@ -5,6 +5,7 @@ mod headings;
 mod list;
 mod locate;
 mod memory;
+mod published;
 mod resolve;
 mod settings;
 mod settle;

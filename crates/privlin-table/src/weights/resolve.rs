@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::settle::Names;
+use super::published::Published;
 use super::terms::Row;
 use super::{Origin, Weights};
 use crate::description::Description;
@@ -21,14 +21,14 @@ impl Weights {
     /// Finds the names in a table, and scales the weights to its field. Rows of zeros are dropped. Weights that are
     /// not [`settled`](Self::settled) yet are settled first.
     pub fn resolve<'a>(&self, table: &'a Description) -> Result<Plan<'a>> {
-        let names = Names::of(table);
+        let names = Published::of(table);
         match self.open {
             Some(_) => self.clone().settle(&names).plan(&names),
             None => self.plan(&names),
         }
     }
 
-    fn plan<'a>(&self, names: &Names<'a>) -> Result<Plan<'a>> {
+    fn plan<'a>(&self, names: &Published<'a>) -> Result<Plan<'a>> {
         let in_file = |error| self.in_file(error, Role::Weights);
         self.check_heading(names).map_err(in_file)?;
         // Its advice names options of the whole command, which have no prefix.
@@ -43,7 +43,7 @@ impl Weights {
         }
     }
 
-    fn check_heading(&self, Names { table, index, .. }: &Names<'_>) -> Result<()> {
+    fn check_heading(&self, Published { table, index, .. }: &Published<'_>) -> Result<()> {
         if let Some(heading) = self.doubtful_heading(index) {
             let reason = "it starts with a name from the table".into();
             return Err(Cause::AmbiguousHeader { line: heading.line, reason }.into());
@@ -60,7 +60,7 @@ impl Weights {
     }
 
     /// Reports all unknown names at once.
-    fn check_known(&self, names: &Names<'_>) -> Result<()> {
+    fn check_known(&self, names: &Published<'_>) -> Result<()> {
         let unknown: Vec<&Row> = self.terms.rows.iter().filter(|row| names.lacks(&row.name)).collect();
         let Some((first, others)) = unknown.split_first() else { return Ok(()) };
         let nearest = names.index.nearest(&first.name);
@@ -75,8 +75,7 @@ impl Weights {
         if has_numbered_rows(names.table) {
             advice = advice.text("; the table's rows are numbered: if a column names them, load it with ");
             advice = advice.setting(Setting::new("names").any("COLUMN"));
-        } else if !self.settings.ignore_unknown && self.terms.wanted().any(|row| names.index.knows(&row.name))
-        {
+        } else if !self.settings.ignore_unknown && self.terms.wanted().any(|row| names.has(&row.name)) {
             let without = if others.is_empty() { " goes on without it" } else { " goes on without them" };
             advice = advice.text("; ").setting(Setting::new("ignore-unknown").switch(true)).text(without);
         }
@@ -84,15 +83,14 @@ impl Weights {
     }
 
     /// The rows that have a weight, with their messages, in ascending order.
-    fn support(&self, names: &Names<'_>) -> Result<Vec<(usize, &Row)>> {
+    fn support(&self, names: &Published<'_>) -> Result<Vec<(usize, &Row)>> {
         let (mut seen, mut support) = (HashMap::new(), Vec::new());
         for row @ Row { name, place, .. } in &self.terms.rows {
-            let message = match names.index.unique(name) {
-                Some(message) => message,
+            let message = match names.find(name, *place) {
+                Ok(message) => message,
                 // A text column, or a name that the table repeats, matters only when it is chosen.
-                None if !row.is_wanted() => continue,
-                None if names.index.knows(name) => names.index.find(name, *place)?,
-                None => return Err(Cause::TextColumn { name: name.clone(), place: *place }.into()),
+                Err(_) if !row.is_wanted() => continue,
+                Err(error) => return Err(error),
             };
             if let Some(first) = seen.insert(message, row) {
                 return Err(self.repeated(first, row));

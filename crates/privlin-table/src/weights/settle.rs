@@ -6,11 +6,11 @@
 use std::collections::HashSet;
 
 use super::headings::is_intercept;
+use super::published::Published;
 use super::terms::{Heading, Row, Terms};
 use super::{Origin, Weights};
 use crate::description::Description;
 use crate::error::{Place, Quoted};
-use crate::names::{Index, folded};
 use crate::wording::Setting;
 
 /// The other ways to read the weights.
@@ -56,39 +56,6 @@ impl OtherNames {
     }
 }
 
-/// The names of a table.
-pub(super) struct Names<'a> {
-    pub table: &'a Description,
-    pub index: Index<'a>,
-    text_columns: HashSet<String>,
-}
-
-impl<'a> Names<'a> {
-    pub fn of(table: &'a Description) -> Self {
-        let text_columns = table.text_columns().iter().map(|column| folded(column.name()));
-        Self {
-            table,
-            index: Index::of_table(table),
-            text_columns: text_columns.filter(|n| !n.is_empty()).collect(),
-        }
-    }
-
-    /// Whether neither a message nor a text column has this name.
-    pub fn lacks(&self, name: &str) -> bool {
-        !self.index.knows(name) & !self.text_columns.contains(&folded(name))
-    }
-
-    /// How many of `names` the table has, and how many there are. An intercept is no evidence either way.
-    fn count<'n>(&self, names: impl Iterator<Item = &'n str>) -> (usize, usize) {
-        let telling = names.filter(|name| !is_intercept(name));
-        telling.fold((0, 0), |(known, all), name| (known + usize::from(self.index.knows(name)), all + 1))
-    }
-
-    fn count_rows(&self, terms: &Terms) -> (usize, usize) {
-        self.count(terms.rows.iter().map(|row| row.name.as_str()))
-    }
-}
-
 impl Weights {
     /// These weights, with everything decided that depends on the table's names: which column holds the names,
     /// which way the file runs, whether a row is an intercept or a heading, and which names are ignored. Weights that
@@ -97,7 +64,7 @@ impl Weights {
     /// It never fails. Whatever is wrong with a name comes from [`resolve`](Self::resolve).
     #[must_use]
     pub fn settled(&self, table: &Description) -> Self {
-        self.clone().settle(&Names::of(table))
+        self.clone().settle(&Published::of(table))
     }
 
     /// The chosen names that [`settled`](Self::settled) left out under [`ignore_unknown`](Self::ignore_unknown).
@@ -111,7 +78,7 @@ impl Weights {
         self.expected_name.as_deref()
     }
 
-    pub(super) fn settle(mut self, names: &Names<'_>) -> Self {
+    pub(super) fn settle(mut self, names: &Published<'_>) -> Self {
         let Some(open) = self.open.take() else { return self };
         let terms = &mut self.terms;
         choose_names(terms, open.other_names, names);
@@ -124,7 +91,6 @@ impl Weights {
         if self.settings.ignore_unknown {
             self.ignored = drop_unknown(terms, names);
         }
-        use_published_names(terms, names);
         self.note_rounding();
         self
     }
@@ -141,7 +107,7 @@ impl Weights {
 }
 
 /// Another column names the rows if the table knows far more of its cells. The weights stay the same.
-fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Names<'_>) {
+fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Published<'_>) {
     let known = |other: &OtherNames| {
         let positions = other.names.iter().filter_map(|(name, _)| names.index.unique(name));
         positions.collect::<HashSet<_>>().len()
@@ -160,7 +126,7 @@ fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Names<'_>) {
 
 /// One known name keeps the usual reading, and where the table has no name of any, the file decides. So no single
 /// absent name turns a file round.
-fn choose_reading(terms: &mut Terms, alternatives: Vec<Alternative>, names: &Names<'_>) {
+fn choose_reading(terms: &mut Terms, alternatives: Vec<Alternative>, names: &Published<'_>) {
     let is_known = names.count_rows(terms).0 > 0;
     let counted: Vec<_> =
         alternatives.into_iter().map(|other| (names.count_rows(&other.terms), other)).collect();
@@ -180,8 +146,8 @@ fn choose_reading(terms: &mut Terms, alternatives: Vec<Alternative>, names: &Nam
 }
 
 /// Drops the first name of a list, or returns it if the table has it.
-fn find_heading(terms: &mut Terms, names: &Names<'_>) -> Option<String> {
-    if names.index.knows(&terms.rows[0].name) {
+fn find_heading(terms: &mut Terms, names: &Published<'_>) -> Option<String> {
+    if names.has(&terms.rows[0].name) {
         return Some(terms.rows[0].name.clone());
     }
     let Row { name, place, .. } = terms.rows.remove(0);
@@ -191,11 +157,11 @@ fn find_heading(terms: &mut Terms, names: &Names<'_>) -> Option<String> {
 }
 
 /// Makes a row that is named like one the intercept, or returns its name if the table has it and it is chosen.
-fn find_intercept(terms: &mut Terms, names: &Names<'_>) -> Option<String> {
+fn find_intercept(terms: &mut Terms, names: &Published<'_>) -> Option<String> {
     let candidates = terms.rows.iter().enumerate().filter(|(_, row)| is_intercept(&row.name));
-    let (at, row) = candidates.min_by_key(|(_, row)| names.index.knows(&row.name))?;
+    let (at, row) = candidates.min_by_key(|(_, row)| names.has(&row.name))?;
     let (name, is_chosen) = (row.name.clone(), row.is_wanted());
-    if names.index.knows(&name) {
+    if names.has(&name) {
         let note = format_args!("the table has {}, so that is not taken as an intercept", Quoted(&name));
         terms.notes.guess(note, Setting::new("intercept").text(&name));
         return is_chosen.then_some(name);
@@ -209,20 +175,10 @@ fn find_intercept(terms: &mut Terms, names: &Names<'_>) -> Option<String> {
 }
 
 /// Returns those that were chosen. If the table has none that is chosen they all stay, so that there is a query.
-fn drop_unknown(terms: &mut Terms, names: &Names<'_>) -> Vec<String> {
+fn drop_unknown(terms: &mut Terms, names: &Published<'_>) -> Vec<String> {
     if terms.wanted().filter(|row| !names.lacks(&row.name)).count() == 0 {
         return Vec::new();
     }
     let unknown = terms.rows.extract_if(.., |row| names.lacks(&row.name));
     unknown.filter(Row::is_wanted).map(|row| row.name).collect()
-}
-
-/// A message that is published under another name than the file's must be found among the published ones.
-fn use_published_names(terms: &mut Terms, Names { table, index, .. }: &Names<'_>) {
-    for row in &mut terms.rows {
-        let renamed = |&message: &usize| table.file_name(message) != table.names()[message];
-        if let Some(message) = index.unique(&row.name).filter(renamed) {
-            row.name.clone_from(&table.names()[message]);
-        }
-    }
 }
