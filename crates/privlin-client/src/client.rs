@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::thread;
 
 use privlin::servers::Servers;
-use privlin_table::{Description, Weights};
+use privlin_table::{Description, Version2, Weights};
 
 use crate::error::{Error, Result};
 use crate::listing::Listing;
@@ -166,7 +166,7 @@ fn agree(members: &mut [Member], needed: usize) -> Result<Arc<Description>> {
         .collect();
     type Listed = (usize, Listing, Description);
     let vouches = |(_, claim, claimed): &Listed, (_, other, first_plane): &Listed| match claim.sizes {
-        Some(_) => other.sizes.is_some() && other.description == claim.description,
+        Some(_) => other.sizes.is_some() && Version2(&*other.description) == Version2(&*claim.description),
         None => first_plane == claimed,
     };
     let votes: Vec<usize> =

@@ -15,7 +15,7 @@ use crate::report::{Fault, Report};
 use crate::request::Outgoing;
 use crate::several::Several;
 use crate::single::Single;
-use crate::state::State;
+use crate::state::{State, names_key};
 
 /// How to ask. Several servers need none of it but [`strict`](Self::strict).
 #[derive(Clone, Debug, Default)]
@@ -89,10 +89,11 @@ pub struct Outcome<'a> {
 
 impl<'a> Prepared<'a> {
     pub(crate) fn new(client: &'a Client, weights: &Weights, options: &QueryOptions) -> Result<Self> {
+        let given = names_key(weights.chosen());
         let (weights, mut rng) = (weights.settled(client.description()), StdRng::from_entropy());
         let exchange = match client.description().field() {
-            FieldKind::Goldilocks => exchange::<Goldilocks>(client, &weights, options, &mut rng),
-            FieldKind::Mersenne127 => exchange::<Mersenne127>(client, &weights, options, &mut rng),
+            FieldKind::Goldilocks => exchange::<Goldilocks>(client, &weights, given, options, &mut rng),
+            FieldKind::Mersenne127 => exchange::<Mersenne127>(client, &weights, given, options, &mut rng),
         }?;
         Ok(Self { client, weights, strict: options.strict, exchange, rng })
     }
@@ -179,6 +180,7 @@ impl<'a> Prepared<'a> {
 fn exchange<'a, F: privlin_table::TableField>(
     client: &'a Client,
     weights: &Weights,
+    given: u64,
     options: &QueryOptions,
     rng: &mut StdRng,
 ) -> Result<Box<dyn Exchange + 'a>> {
@@ -190,7 +192,7 @@ fn exchange<'a, F: privlin_table::TableField>(
             });
         }
         Some(servers) => Box::new(Several::<F>::new(client, servers, weights, rng)?),
-        None => Box::new(Single::<F>::new(client, weights, options, rng)?),
+        None => Box::new(Single::<F>::new(client, weights, given, options, rng)?),
     })
 }
 

@@ -205,7 +205,11 @@ impl Report {
             }
             Promise::EachMessage { .. } if is_broken => format!(
                 "none is promised: {} may show the server which {messages} were used, and it sees the weights",
-                if is_warned { "what the warning names" } else { "other queries for related choices" }
+                if is_warned {
+                    "what the warning names"
+                } else {
+                    "earlier queries for this choice or related ones"
+                }
             ),
             Promise::EachMessage { among, ruled_out: 0, removed: 0 } if among == self.messages => format!(
                 "assuming a random choice that the weights give no clue to, each of the {messages} was used with \

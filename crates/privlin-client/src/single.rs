@@ -28,6 +28,7 @@ pub(crate) struct Single<'a, F> {
 struct Pending {
     state: State,
     host: String,
+    given: u64,
     layout: Option<Layout>,
     fresh: bool,
     draft: Choice,
@@ -45,6 +46,7 @@ impl<'a, F: TableField> Single<'a, F> {
     pub fn new(
         client: &'a Client,
         weights: &Weights,
+        given: u64,
         options: &QueryOptions,
         rng: &mut StdRng,
     ) -> Result<Self> {
@@ -67,13 +69,13 @@ impl<'a, F: TableField> Single<'a, F> {
             (state, _) => state.clone(),
         };
         let host = location.map_or("localhost".to_owned(), |location| location.host);
-        let context = QueryContext { host: &host, table, weights, layout: layout.as_ref(), fresh };
+        let context = QueryContext { host: &host, table, weights, given, layout: layout.as_ref(), fresh };
         let draft = match &state {
             Some(state) => state.choose(&context, rng),
             None => Choice::first(&context, rng),
         }?;
         let (request, report) = build(client, listing, weights, &(matrix, params), &draft)?;
-        let pending = state.map(|state| Pending { state, host, layout, fresh, draft });
+        let pending = state.map(|state| Pending { state, host, given, layout, fresh, draft });
         Ok(Self { client, listing, pending, request, report })
     }
 }
@@ -117,9 +119,10 @@ impl<F: TableField> Exchange for Single<'_, F> {
     }
 
     fn commit(&mut self, weights: &Weights, rng: &mut StdRng) -> Result<()> {
-        let Some(Pending { state, host, layout, fresh, draft }) = &self.pending else { return Ok(()) };
+        let Some(Pending { state, host, given, layout, fresh, draft }) = &self.pending else { return Ok(()) };
         let table = self.client.description();
-        let context = QueryContext { host, table, weights, layout: layout.as_ref(), fresh: *fresh };
+        let context =
+            QueryContext { host, table, weights, given: *given, layout: layout.as_ref(), fresh: *fresh };
         if let Some(other) = state.keep(&context, draft, rng)? {
             (self.request, self.report) =
                 build(self.client, self.listing, weights, &matrix(table, weights)?, &other)?;

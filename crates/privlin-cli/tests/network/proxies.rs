@@ -3,6 +3,7 @@
 use std::io::{self, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::thread;
+use std::time::Duration;
 
 use flate2::{Compression, write::GzEncoder};
 
@@ -85,5 +86,29 @@ fn a_wait_that_the_server_asks_for_is_never_cut_short() {
             Front::start(move |_, out| write!(out, "HTTP/1.1 429 Busy\r\nretry-after: {wait}\r\n\r\n"));
         fixture.run(&format!("info {}", busy.url())).failed_with("asks for a wait of");
         assert_eq!(busy.requests().len(), 1);
+    }
+}
+
+#[test]
+fn a_response_that_trickles_or_inflates_to_nothing_is_given_up() {
+    let fixture = Fixture::new();
+    let gzip = b"HTTP/1.1 200 OK\r\ncontent-encoding: gzip\r\n\r\n\x1f\x8b\x08\0\0\0\0\0\0\0";
+    let cases: [(&[u8], &str); 3] = [
+        (b"HTTP/1.1 500 No\r\n\r\n", "status 500"),
+        (b"HTTP/1.1 200 OK\r\n\r\n", "was silent"),
+        (gzip, "was silent"),
+    ];
+    for (head, cause) in cases {
+        let (ended, end) = std::sync::mpsc::channel();
+        let front = Front::start(move |_, out| {
+            out.write_all(head)?;
+            let cut_off = (0..600).try_for_each(|_| {
+                thread::sleep(Duration::from_millis(50));
+                out.write_all(b"\0\0\0\xff\xff")
+            });
+            ended.send(cut_off.is_err()).map_err(io::Error::other)
+        });
+        fixture.run(&format!("info {} --timeout 0.5", front.url())).failed_with(cause);
+        assert!(end.recv().unwrap(), "the client waited for the end");
     }
 }

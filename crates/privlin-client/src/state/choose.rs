@@ -7,6 +7,7 @@ use rand::rngs::StdRng;
 use super::earlier::{Earlier, History};
 use super::store::{Drawing, Record, Store};
 use crate::error::Result;
+use crate::pattern;
 use crate::placement::{Placement, draw};
 use crate::report::Promise;
 use crate::warning::Warning;
@@ -15,7 +16,10 @@ use crate::warning::Warning;
 pub(crate) struct QueryContext<'a> {
     pub host: &'a str,
     pub table: &'a Description,
+    /// Settled on the table.
     pub weights: &'a Weights,
+    /// The [`names_key`](super::names_key) of the chosen names before they were settled.
+    pub given: u64,
     /// The layout of new sets, or `None` if the whole table is no dearer.
     pub layout: Option<&'a Layout>,
     pub fresh: bool,
@@ -26,7 +30,7 @@ pub(crate) struct Choice {
     pub placement: Placement,
     pub promise: Promise,
     pub warnings: Vec<Warning>,
-    /// Whether other queries that are on record, later ones too, may have given this choice away.
+    /// Whether queries that are on record, later ones too, may have given this choice away.
     pub exposed: bool,
     /// What must be on the disk before the query goes.
     pub(super) unstored: Option<Drawing>,
@@ -82,15 +86,18 @@ impl Choice {
             (other.entry.index.list, other.entry.index.sets) == (index.list, index.sets)
         };
         let mut warnings = Vec::from_iter(reshaped);
-        warnings.extend(history.warnings(index.serial, |other| history.has_same_names(other))?);
-        let exposed = !history.warnings(u64::MAX, has_these_sets)?.is_empty();
+        let is_known_here =
+            history.records.iter().any(|other| has_these_sets(other) && other.host() == context.host);
+        // A host that has had these sets learns nothing from them that later queries did not warn of.
+        let until = if is_known_here { index.serial } else { u64::MAX };
+        warnings.extend(history.warnings(until, |other| history.has_same_names(other))?);
+        let exposed = !history.warnings(u64::MAX, has_these_sets)?.is_empty()
+            || !pattern::warnings(drawing.record.support.clone(), &drawing.names).is_empty();
         let promise = match placement.is_whole_table() {
             true => Promise::Whole,
             false => Promise::EachMessage { among: before.0, ruled_out: placement.uncovered(), removed },
         };
         // A mirror has seen these sets from now on, whatever becomes of its table.
-        let is_known_here =
-            history.records.iter().any(|other| has_these_sets(other) && other.host() == context.host);
         (drawing.record.host, drawing.serial) = (context.host.to_owned(), store.next_serial());
         let unstored = (!is_known_here).then_some(drawing);
         Ok(Self { placement, promise, warnings, exposed, unstored, known: Vec::new() })
@@ -130,8 +137,13 @@ impl Choice {
         let placement = Placement::new(&sets, &support);
         support.sort_unstable();
         let record = Record { host: host.to_owned(), length: table.length(), support, stands_for };
-        let unstored =
-            Some(Drawing { names: table.names().to_vec(), record, sets, serial: store.next_serial() });
+        let unstored = Some(Drawing {
+            names: table.names().to_vec(),
+            record,
+            sets,
+            serial: store.next_serial(),
+            given: Some(context.given),
+        });
         let promise = Promise::EachMessage { among: table.messages(), ruled_out: 0, removed: 0 };
         Ok(Self { placement, promise, warnings, exposed: false, unstored, known: Vec::new() })
     }

@@ -122,11 +122,15 @@ impl<'a> History<'a> {
     /// A query shows its weights in the table's order. If one of the two queries only stands in, the sets have
     /// nothing in common, but the two orders of the weights differ as those of the support do, and a name that was
     /// missing points at the set that now holds it. If both are real, the server may itself have brought the change
-    /// of the choice about, by removing or adding a name.
+    /// of the choice about, by removing or adding a name, or by publishing other names that the same file also has.
     pub fn matchable(&self, is_real: bool) -> Result<Vec<&Earlier<'a>>> {
         let mut matchable = Vec::new();
-        for earlier in self.records.iter().filter(|earlier| earlier.shared > 0 && !earlier.same_list) {
+        for earlier in self.records.iter().filter(|earlier| !earlier.same_list) {
+            let index = &earlier.entry.index;
+            let is_same_file = (index.given, index.names.len()) == (self.context.given, self.size);
             let is_matchable = match is_real && earlier.is_real() {
+                _ if is_same_file && !self.has_same_names(earlier) => true,
+                _ if earlier.shared == 0 => false,
                 true => self.follows_the_table(earlier)?,
                 false => {
                     earlier.shared >= self.size.min(2) && (earlier.is_real() || !self.was_corrected(earlier))

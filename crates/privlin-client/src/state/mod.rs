@@ -19,6 +19,7 @@ use rand::rngs::StdRng;
 
 pub(crate) use self::choose::{Choice, QueryContext};
 use self::store::Store;
+pub(crate) use self::store::names_key;
 use crate::error::{Error, Result};
 use crate::warning::Warning;
 
@@ -58,7 +59,7 @@ impl State {
         Self { folder: folder.as_ref().join("sets") }
     }
 
-    /// For a caller that moves version 1 bytes itself: the [`Cover`] query for [settled](Weights::settled) weights,
+    /// For a caller that moves version 1 bytes itself: the [`Cover`] query for these weights,
     /// over the sets that are kept for their names. New sets, which `fresh` asks for in any case, are stored.
     ///
     /// Where the table lacks a name, the weights go on a random support: send the query all the same.
@@ -69,10 +70,11 @@ impl State {
         weights: &Weights,
         fresh: bool,
     ) -> Result<(Query<F>, Params, Vec<Warning>)> {
+        let (given, weights) = (names_key(weights.chosen()), &weights.settled(table));
         let (matrix, params) = crate::single::matrix::<F>(table, weights)?;
         let (layout, rng) =
             (Cover::layout_by_bytes::<F>(params, table.length()), &mut StdRng::from_entropy());
-        let context = QueryContext { host, table, weights, layout: Some(&layout), fresh };
+        let context = QueryContext { host, table, weights, given, layout: Some(&layout), fresh };
         let draft = self.choose(&context, rng)?;
         let choice = self.keep(&context, &draft, rng)?.unwrap_or(draft);
         Ok((choice.placement.query(&matrix)?, params, choice.warnings))

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use privlin::CoverSets;
 use privlin::wire::checksum;
+use privlin_table::name_key;
 use rand::Rng;
 use rand::rngs::StdRng;
 use serde::{Deserialize, Serialize};
@@ -61,6 +62,8 @@ pub(super) struct Index {
     /// The checksums of the list and of the sets.
     pub list: u64,
     pub sets: u64,
+    /// The [`names_key`] of the names as the user gave them, before the table had a say in how they are read.
+    pub given: u64,
     /// The names of the support, in its order.
     pub names: Vec<String>,
 }
@@ -79,18 +82,30 @@ pub(super) struct Drawing {
     pub record: Record,
     pub sets: CoverSets,
     pub serial: u64,
+    /// As in the [`Index`], if it is known.
+    pub given: Option<u64>,
 }
 
 impl Drawing {
     fn index(&self) -> Index {
+        let names: Vec<String> =
+            self.record.support.iter().map(|&message| self.names[message].clone()).collect();
         Index {
             serial: self.serial,
             messages: self.names.len(),
             list: fingerprint(&self.names),
             sets: fingerprint(self.sets.sets()),
-            names: self.record.support.iter().map(|&message| self.names[message].clone()).collect(),
+            given: self.given.unwrap_or_else(|| names_key(names.iter().map(String::as_str))),
+            names,
         }
     }
+}
+
+/// One number for a set of names, in any order and spelling.
+pub(crate) fn names_key<'a>(names: impl Iterator<Item = &'a str>) -> u64 {
+    let mut keys: Vec<String> = names.map(name_key).collect();
+    keys.sort_unstable();
+    fingerprint(&keys)
 }
 
 /// The checksum of a list's JSON.
@@ -170,7 +185,9 @@ impl Store {
         let reaches_end =
             |sets: &CoverSets| sets.sets().iter().any(|set| set.last() == Some(&(names.len() - 1)));
         match CoverSets::new(names.len(), file::read(&path, 1)?).ok().filter(reaches_end) {
-            Some(sets) if is_in_list => Ok(Drawing { names, record: record.clone(), sets, serial }),
+            Some(sets) if is_in_list => {
+                Ok(Drawing { names, record: record.clone(), sets, serial, given: None })
+            }
             _ => Err(damaged(&path, MISFIT)),
         }
     }
@@ -194,7 +211,8 @@ impl Store {
 
     pub fn drawing(&self, entry: &Entry) -> Result<Drawing> {
         self.names(entry)?;
-        self.read_drawing(entry.numbers, &entry.record, entry.index.serial)
+        let drawing = self.read_drawing(entry.numbers, &entry.record, entry.index.serial)?;
+        Ok(Drawing { given: Some(entry.index.given), ..drawing })
     }
 
     /// Which files of sets there are.

@@ -113,3 +113,12 @@ fn later_planes_count_only_where_enough_servers_have_them() {
     let outcome = client.query(&sum, &QueryOptions::default()).unwrap();
     assert!(outcome.results().outputs()[0].error_bound().unwrap().to_f64() > 7.25);
 }
+
+#[test]
+fn a_liar_that_comes_first_cannot_bring_in_details_of_its_own() {
+    // The same first plane, and another second one.
+    let servers = [server("a,b,c\n1e30,0.025,0.7\n", 2), server(WIDE, 2), server(WIDE, 2)];
+    let sum = Weights::sum(["b", "c"]);
+    assert_eq!(ask(&servers, 1, &sum).unwrap(), ("sum\n7.25\n".into(), vec!["server 1".into()]));
+    assert!(ask(&servers[..2], 0, &sum).is_err());
+}

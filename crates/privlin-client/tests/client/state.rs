@@ -132,3 +132,32 @@ fn nothing_is_stored_until_a_query_is_committed_and_then_the_first_sets_win() {
     }
     assert_eq!(shown[0], shown[1]);
 }
+
+#[test]
+fn other_names_that_the_same_file_also_has_do_not_lead_to_new_sets() {
+    let (state, file) = (folder(), weights("name,alias,w\nc3,xd,2\nc17,xr,3\nc40,xo,5\n"));
+    assert!(!ask(&serve("a", &names(0..60)), &file, &state).blocks.is_empty());
+    let aliases = [names(100..157), ["xd", "xr", "xo"].map(String::from).to_vec()].concat();
+    let again = ask(&serve("a", &aliases), &file, &state);
+    assert!(again.results.is_ok() && again.blocks.is_empty());
+}
+
+#[test]
+fn sets_that_are_new_to_a_host_warn_of_an_overlap_from_a_merged_folder() {
+    let (here, there, other) = (folder(), folder(), Weights::sum(names([3, 17, 25, 49])));
+    ask(&serve("a", &names(0..60)), &choice(), &here);
+    ask(&serve("mirror", &names(0..60)), &other, &there);
+    copy_over(&there, &here);
+    assert!(matches!(
+        ask(&serve("a", &names(0..60)), &other, &here).warnings(),
+        [Warning::Overlap { shared: 2, .. }]
+    ));
+}
+
+#[test]
+fn a_pattern_that_the_sets_showed_is_not_forgotten_when_the_columns_move() {
+    let (state, run) = (folder(), Weights::sum(names(10..14)));
+    assert_eq!(ask(&serve("a", &names(0..60)), &run, &state).warnings(), [Warning::Neighbours]);
+    let again = ask(&serve("a", &names((0..60).map(|i| i * 7 % 60))), &run, &state);
+    assert!(again.report.privacy().starts_with("none is promised"));
+}

@@ -1,5 +1,6 @@
 //! The client. What it does on the network depends on the query and the server alone.
 
+mod body;
 mod proxy;
 mod remote;
 mod transfer;

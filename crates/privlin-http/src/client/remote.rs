@@ -23,7 +23,7 @@ pub struct Remote {
 #[derive(Debug)]
 pub struct Prepared<'a, F> {
     remote: &'a Remote,
-    weights: Weights,
+    weights: &'a Weights,
     params: Params,
     request: Request<F>,
     warnings: Vec<Warning>,
@@ -119,15 +119,14 @@ impl Remote {
         self.client.fetch(&Request::new(query.clone(), self.listing.table())?, progress)
     }
 
-    fn prepare_with<F: TableField>(
-        &self,
-        weights: &Weights,
+    fn prepare_with<'a, F: TableField>(
+        &'a self,
+        weights: &'a Weights,
         state: &State,
         fresh: bool,
-    ) -> Result<Prepared<'_, F>> {
-        let weights = weights.settled(self.description());
+    ) -> Result<Prepared<'a, F>> {
         let (query, params, warnings) =
-            state.query(&self.client.address.host, self.description(), &weights, fresh)?;
+            state.query(&self.client.address.host, self.description(), weights, fresh)?;
         Ok(Prepared {
             remote: self,
             weights,

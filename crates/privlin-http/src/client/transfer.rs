@@ -2,17 +2,17 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 use std::{env, thread};
 
 use privlin_client::transport::printable;
 use rustls::CertificateError;
-use ureq::http::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, EXPECT, LOCATION, RETRY_AFTER};
+use ureq::http::header::{AUTHORIZATION, CONTENT_TYPE, EXPECT, LOCATION, RETRY_AFTER};
 use ureq::http::{Method, Request, Response};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Body};
 
-use super::{Client, proxy};
+use super::{Client, body, proxy};
 use crate::{BYTES_TYPE, Error, Result};
 
 /// The pauses before further attempts.
@@ -23,9 +23,6 @@ const REFUSAL_BYTES: u64 = 4096;
 const BUFFER: usize = 128 << 10;
 /// Longer timeouts would overflow the clock.
 const A_YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
-
-/// Fewer bytes than this within twice the timeout count as silence, so that a trickle cannot hold the client for good.
-const STEP: u64 = 4096;
 
 /// Takes the pieces of a body, each with its offset. Another attempt starts again at 0.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(u64, &[u8]) -> Result<()>;
@@ -45,7 +42,7 @@ impl Client {
             Ok(response) if response.status() == 200 => (self.read(&url, response, limit, sink), None),
             Ok(response) => {
                 let wait = retry_after(&response);
-                (Err(refusal(&url, response)), wait)
+                (Err(refusal(&url, response, self.timeout)), wait)
             }
             Err(error) => (Err(error), None),
         };
@@ -112,14 +109,9 @@ impl Client {
     }
 
     fn read(&self, url: &str, response: Response<Body>, limit: u64, sink: Sink<'_>) -> Result<()> {
-        let encoding = response.headers().get(CONTENT_ENCODING);
-        if let Some(name) = encoding.filter(|&name| name != "gzip" && name != "identity") {
-            let name = printable(String::from_utf8_lossy(name.as_bytes()));
-            let reason = format!("its response has the content encoding {name}, and only gzip was offered");
-            return Err(Error::Connect { url: url.to_owned(), reason });
-        }
-        let mut body = response.into_body().into_reader().take(limit);
-        let (mut received, mut buffer, mut last_step) = (0, vec![0; BUFFER], Instant::now());
+        let body = body::reader(response, limit, self.timeout);
+        let mut body = body.map_err(|reason| Error::Connect { url: url.to_owned(), reason })?;
+        let (mut received, mut buffer) = (0, vec![0; BUFFER]);
         sink(0, &[])?;
         loop {
             let count = match body.read(&mut buffer) {
@@ -129,11 +121,6 @@ impl Client {
                 Err(error) => return Err(self.failure(url, received, error.into())),
             };
             sink(received, &buffer[..count])?;
-            if (received + count as u64) / STEP > received / STEP {
-                last_step = Instant::now();
-            } else if last_step.elapsed() > self.timeout.saturating_mul(2) {
-                return Err(Error::Timeout { url: url.to_owned(), limit: self.timeout });
-            }
             received += count as u64;
         }
     }
@@ -143,9 +130,9 @@ impl Client {
         match error {
             ureq::Error::Timeout(_) => Error::Timeout { url, limit: self.timeout },
             ureq::Error::Rustls(error) => self.insecure(url, &error),
-            ureq::Error::Decompress(_, error) => Error::Broken { url, received, reason: printable(error) },
             ureq::Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
                 Some(error) => self.insecure(url, error),
+                None if error.kind() == ErrorKind::TimedOut => Error::Timeout { url, limit: self.timeout },
                 None if is_break(&error) => Error::Broken { url, received, reason: printable(error) },
                 None => Error::Connect { url, reason: printable(error) },
             },
@@ -177,7 +164,7 @@ fn is_break(error: &io::Error) -> bool {
     matches!(error.kind(), BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof)
 }
 
-fn refusal(url: &str, response: Response<Body>) -> Error {
+fn refusal(url: &str, response: Response<Body>, timeout: Duration) -> Error {
     let (url, status) = (url.to_owned(), response.status());
     let text = |bytes: &[u8]| printable(String::from_utf8_lossy(bytes));
     if let Some(location) = response.headers().get(LOCATION).filter(|_| status.is_redirection()) {
@@ -185,7 +172,7 @@ fn refusal(url: &str, response: Response<Body>) -> Error {
     }
     let mut body = Vec::new();
     // The status stands even if its explanation breaks off.
-    let _ = response.into_body().into_reader().take(REFUSAL_BYTES).read_to_end(&mut body);
+    let _ = body::reader(response, REFUSAL_BYTES, timeout).map(|mut reader| reader.read_to_end(&mut body));
     let reason = status.canonical_reason().unwrap_or("no reason given");
     Error::Refused {
         url,
