@@ -86,10 +86,7 @@ fn wrong_shapes_carry_both_numbers() -> Result<()> {
 fn a_field_too_small_says_what_size_would_do() -> Result<()> {
     let rng = &mut rng(1);
     let error = Jplt.query(&random_demand::<F17, Grs<_>>(params(24, 8, 2), rng)?, rng).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "a code of length 24 needs a field of at least 23 elements, and this one has 17"
-    );
+    assert_eq!(error.to_string(), "this code needs a field of at least 23 elements, and this one has 17");
     // With two parts, or with padding, the size named is that of the longest code.
     for params in (19..=60).flat_map(all_params).filter(|params| params.support_size() <= 18) {
         let longest = Euclid::layout(params).parts().map(|part| part.size() as u64).max().unwrap();

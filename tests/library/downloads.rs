@@ -1,6 +1,6 @@
 //! How many rows the schemes download.
 
-use privlin::{Grs, Scheme, bounds};
+use privlin::{Grs, Layout, Part, Scheme, bounds};
 use privlin_tests::fields::Goldilocks;
 
 use super::*;
@@ -75,7 +75,26 @@ fn the_planners_stay_near_the_converse() {
     };
     assert_eq!(format!("{:.2}", mean_excess(&GpcPia)), "4.02");
     assert!(mean_excess(&Euclid) < 1.36);
-    assert!(mean_excess(&Cover) < 3.15);
+    assert!(mean_excess(&Cover) < 2.42);
+}
+
+/// The sets that Euclid's algorithm gives: the sum of its quotients.
+fn sum_of_quotients(k: usize, d: usize) -> usize {
+    k.checked_div(d).map_or(0, |quotient| quotient + sum_of_quotients(d, k % d))
+}
+
+#[test]
+fn a_cover_has_about_k_over_d_plus_log_d_sets_and_never_more_than_euclids_algorithm_gives() -> Result<()> {
+    let sets = |k, d| Layout::plain_then(params(k, d, 1), [Part::covered(k)]).map(|layout| layout.rows());
+    let large = [(10_001, 5000), (832_040, 317_811), (1_000_003, 1000), (usize::MAX, usize::MAX / 2)];
+    for (k, d) in (1..1000).map(|d| (1000, d)).chain(large) {
+        let (s, found) = (d.min(k - d), sets(k, d)?);
+        let proved = k / s - 2 + 3 * (s.ilog2() as usize + 1);
+        let measured = if k <= 2_000_000 { k / s + s.ilog2() as usize + 5 } else { proved };
+        assert!(found <= sum_of_quotients(k, d).min(proved).min(measured), "{found} at K = {k}, D = {d}");
+    }
+    assert_eq!([Cover.rows(params(1000, 499, 4))?, Cover.rows(params(999_999, 499_999, 1))?], [48, 24]);
+    Cover::layout(params(999_999, 499_999, 1)).certificate::<Goldilocks>().map(drop)
 }
 
 #[test]

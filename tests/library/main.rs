@@ -2,11 +2,14 @@
 
 mod bad_input;
 mod codes;
+mod compare;
 mod downloads;
 mod edges;
 mod layouts;
 mod paper;
 mod queries;
+mod samplers;
+mod side;
 mod sweeps;
 
 use privlin::rand::{SeedableRng, rngs::StdRng};

@@ -5,14 +5,14 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::builder::PossibleValuesParser;
 use privlin::ark_ff::{self, Fp64, MontBackend, MontConfig};
 use privlin::fields::Goldilocks;
-use privlin::{Field, Params};
+use privlin::{Field, Knowledge, Params};
 use privlin_harness::{Verdict, audit, fits_exactly};
 
-use crate::catalog::{AnyField, Entry, entries};
+use crate::catalog::{Entry, entries, names};
 use crate::{files, progress};
 
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ use crate::{files, progress};
 pub struct Args {
     /// The scheme to audit
     #[arg(long, value_name = "NAME", ignore_case = true)]
-    #[arg(value_parser = PossibleValuesParser::new(entries::<AnyField>().map(|entry| entry.scheme().name())))]
+    #[arg(value_parser = PossibleValuesParser::new(names()))]
     scheme: String,
     /// The number of messages
     #[arg(short)]
@@ -31,6 +31,9 @@ pub struct Args {
     /// The number of combinations
     #[arg(short)]
     l: usize,
+    /// The number of messages that the client knows, for side-information and known-combination
+    #[arg(long, value_name = "M")]
+    known: Option<usize>,
 }
 
 #[derive(MontConfig)]
@@ -47,37 +50,46 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let params = Params::new(args.k, args.d, args.l)?;
     let (three, five) =
         (find::<Fp64<MontBackend<Three, 1>>>(args)?, find::<Fp64<MontBackend<Five, 1>>>(args)?);
-    three.scheme().rows(params)?;
-    if fits(three, params) {
-        report(three, params)
-    } else if fits(five, params) {
-        report(five, params)
+    match (three.scheme().knowledge(), args.known) {
+        (Knowledge::Nothing, Some(_)) => bail!("{} uses no side information: leave out --known", args.scheme),
+        (Knowledge::Nothing, None) | (_, Some(_)) => three.scheme().rows(params)?,
+        (_, None) => bail!("{} needs --known M, the number of messages that the client knows", args.scheme),
+    };
+    if fits(&three, params) {
+        report(&three, params)
+    } else if fits(&five, params) {
+        report(&five, params)
     } else {
-        report(find::<Goldilocks>(args)?, params)
+        report(&find::<Goldilocks>(args)?, params)
     }
 }
 
 fn find<F: Field>(args: &Args) -> Result<Entry<F>> {
     let named = |entry: &Entry<F>| entry.scheme().name().eq_ignore_ascii_case(&args.scheme);
-    entries().into_iter().find(named).with_context(|| format!("no scheme is called {}", args.scheme))
+    entries(args.known.unwrap_or(0))
+        .into_iter()
+        .find(named)
+        .with_context(|| format!("no scheme is called {}", args.scheme))
 }
 
-fn fits<F: Field>(entry: Entry<F>, params: Params) -> bool {
+fn fits<F: Field>(entry: &Entry<F>, params: Params) -> bool {
     let fits = match entry {
-        Entry::RandomWeights(scheme) => fits_exactly(scheme, params),
-        Entry::AnyWeights(scheme) => fits_exactly(scheme, params),
+        Entry::RandomWeights(scheme) => fits_exactly(scheme.as_ref(), params),
+        Entry::AnyWeights(scheme) => fits_exactly(scheme.as_ref(), params),
     };
     // An error here is a field too small, and a larger one is tried next.
     fits == Ok(true)
 }
 
-fn report<F: Field>(entry: Entry<F>, params: Params) -> Result<ExitCode> {
+fn report<F: Field>(entry: &Entry<F>, params: Params) -> Result<ExitCode> {
     const STEPS: u64 = 1000;
     let mut bar = progress::bar("auditing");
     let progress = move |fraction: f64| bar((fraction * STEPS as f64) as u64, STEPS);
     let (audit, weights) = match entry {
-        Entry::RandomWeights(scheme) => (audit(scheme, params, progress)?, "a random GRS code"),
-        Entry::AnyWeights(scheme) => (audit(scheme, params, progress)?, "fixed and known to the server"),
+        Entry::RandomWeights(scheme) => (audit(scheme.as_ref(), params, progress)?, "a random GRS code"),
+        Entry::AnyWeights(scheme) => {
+            (audit(scheme.as_ref(), params, progress)?, "fixed and known to the server")
+        }
     };
     let printed = files::write_stdout(|out| {
         writeln!(out, "{} over GF({}), with V {weights}\n{audit}", entry.scheme().name(), F::order())

@@ -1,43 +1,38 @@
 //! The shipped schemes, by name.
 
-use privlin::schemes::{Cover, Euclid, GpcPia, Ipir, Iplc, Jplt};
+use privlin::schemes::{Cover, Euclid, GpcPia, Ipir, Iplc, Jplt, KnownCombination, KnownMessages};
 use privlin::{Field, Grs, Matrix, PrivacyScheme, Scheme};
 
 /// A scheme, with what it assumes of V.
-#[derive(Clone, Copy)]
 pub enum Entry<F: Field> {
-    RandomWeights(&'static dyn PrivacyScheme<F, Grs<F>>),
-    AnyWeights(&'static dyn PrivacyScheme<F, Matrix<F>>),
+    RandomWeights(Box<dyn PrivacyScheme<F, Grs<F>>>),
+    AnyWeights(Box<dyn PrivacyScheme<F, Matrix<F>>>),
 }
 
-/// The four that take all parameters come first.
-pub fn entries<F: Field>() -> [Entry<F>; 6] {
+/// The last two are for a client that has side information about `known` messages.
+pub fn entries<F: Field>(known: usize) -> [Entry<F>; 8] {
     use Entry::{AnyWeights, RandomWeights};
     [
-        RandomWeights(&GpcPia),
-        RandomWeights(&Jplt),
-        AnyWeights(&Cover),
-        RandomWeights(&Euclid),
-        RandomWeights(&Iplc),
-        AnyWeights(&Ipir),
+        RandomWeights(Box::new(GpcPia)),
+        RandomWeights(Box::new(Jplt)),
+        AnyWeights(Box::new(Cover)),
+        RandomWeights(Box::new(Euclid)),
+        RandomWeights(Box::new(Iplc)),
+        AnyWeights(Box::new(Ipir)),
+        RandomWeights(Box::new(KnownMessages::new(known))),
+        RandomWeights(Box::new(KnownCombination::new(known))),
     ]
 }
 
-/// For what does not depend on the field.
-pub type AnyField = privlin::fields::Goldilocks;
+pub fn names() -> Vec<String> {
+    entries::<privlin::fields::Goldilocks>(0).iter().map(|entry| entry.scheme().name().into()).collect()
+}
 
 impl<F: Field> Entry<F> {
-    pub fn scheme(self) -> &'static dyn Scheme {
+    pub fn scheme(&self) -> &dyn Scheme {
         match self {
-            Self::RandomWeights(scheme) => scheme,
-            Self::AnyWeights(scheme) => scheme,
-        }
-    }
-
-    pub fn assumption(self) -> &'static str {
-        match self {
-            Self::RandomWeights(_) => "a random code",
-            Self::AnyWeights(_) => "anything",
+            Self::RandomWeights(scheme) => scheme.as_ref(),
+            Self::AnyWeights(scheme) => scheme.as_ref(),
         }
     }
 }

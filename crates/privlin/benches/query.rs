@@ -66,16 +66,26 @@ fn main() -> Result<()> {
     large_queries::<Goldilocks, RandomCode<_>>("Goldilocks, RandomCode")?;
     large_queries::<ark_bn254::Fr, Grs<_>>("BN254, Grs")?;
 
-    println!("the slowest plan at K = 1,000,000, D = 9,900…10,100, L = 1, 4 and 64");
-    for scheme in [&Euclid as &dyn Scheme, &Cover] {
-        let cases = (9_900..=10_100).flat_map(|d| [1, 4, 64].map(|l| Params::new(1_000_000, d, l)));
-        let mut times = cases.map(|params| milliseconds(|| scheme.rows(params.clone()?)));
-        println!(
-            "  {:<8}{:>6.1} ms",
-            scheme.name(),
-            times.try_fold(0.0, |most, time| time.map(|t| t.max(most)))?
-        );
+    println!("the slowest plan of euclid at K = 1,000,000, D = 9,900…10,100, L = 1, 4 and 64");
+    let cases = (9_900..=10_100).flat_map(|d| [1, 4, 64].map(|l| Params::new(1_000_000, d, l)));
+    let mut times = cases.map(|params| milliseconds(|| Euclid.rows(params.clone()?)));
+    println!("  {:.1} ms", times.try_fold(0.0, |most, time| time.map(|t| t.max(most)))?);
+
+    // A thread remembers its searches, so each plan gets a new one.
+    println!("the slowest first plan of a cover, for L = 1 and 64, at K up to 1,000,000");
+    let awkward = [[999_999, 499_999], [832_040, 317_811], [806_539, 583_232]];
+    let mut slowest = (0.0, Params::new(1, 1, 1)?);
+    for [k, d] in awkward.into_iter().chain((1..50).map(|step| [1_000_000, step * 20_011])) {
+        for params in [Params::new(k, d, 1)?, Params::new(k, d, 64)?] {
+            let first_plan =
+                || std::thread::spawn(move || Cover.rows(params)).join().expect("planning does not panic");
+            let time = milliseconds(first_plan)?;
+            if time > slowest.0 {
+                slowest = (time, params);
+            }
+        }
     }
+    println!("  {:.1} ms, at {}", slowest.0, slowest.1);
 
     println!("geometric mean of rows over the converse at K = 1000, L = 4, D = 4…500");
     for scheme in [&Jplt as &dyn Scheme, &GpcPia, &Cover, &Euclid] {

@@ -22,6 +22,15 @@ pub fn converse_rows(params: Params) -> usize {
     rows_with_remainder_cost(params, params.dimension())
 }
 
+/// A weak bound for a client with side information about `known` messages: no individually private linear query has
+/// fewer than max(L, ⌈K/(D + M)⌉) rows. It is not the paper's.
+///
+/// Any message may be in the support, so the rows span a word that is nonzero on it and on at most D + M − 1 others.
+/// The word of a message that no earlier word has touched is independent of those.
+pub fn converse_rows_knowing(params: Params, known: usize) -> usize {
+    params.messages().div_ceil(params.support_size().saturating_add(known)).max(params.dimension())
+}
+
 /// Theorem 2: L⌊K/D⌋ + min(L·R/S, R) rows suffice.
 pub fn achievable_rows(params: Params) -> usize {
     rows_with_remainder_cost(params, params.dimension().saturating_mul(params.remainder() / params.gcd()))

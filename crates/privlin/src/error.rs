@@ -1,6 +1,6 @@
 //! The crate's one error type.
 
-use alloc::{string::String, vec::Vec};
+use ark_std::{string::String, vec::Vec};
 
 use crate::field::FieldFault;
 
@@ -39,7 +39,7 @@ pub enum Error {
     #[error("{count} {what} do not fit in memory")]
     TooLarge { what: &'static str, count: u128 },
 
-    #[error("a code of length {} needs a field of at least {needed} elements, and this one has {order}", u128::from(*needed) + 1)]
+    #[error("this code needs a field of at least {needed} elements, and this one has {order}")]
     FieldTooSmall { order: u64, needed: u64 },
 
     #[error("a field of {order} elements is too small for this outer code: take one of at least {enough}")]
@@ -119,11 +119,44 @@ pub enum Error {
     )]
     AnswersDisagree { needed: usize, found: usize },
 
+    #[error(
+        "the query needs {needed} known messages, and the demand knows {found}: see `Demand::with_known_messages`"
+    )]
+    TooFewKnown { needed: usize, found: usize },
+
+    #[error("message {index} is both in the support and known: side information is about other messages")]
+    KnownInSupport { index: usize },
+
+    #[error("coefficient {index} of the known combination is zero: leave its message out")]
+    ZeroCoefficient { index: usize },
+
+    #[error("{count} distinct numbers cannot be drawn from {free}")]
+    TooFewToDraw { count: usize, free: u64 },
+
+    #[error("the coins give the same outcome again and again: use a working random generator")]
+    StuckCoins,
+
+    #[error("the plot could not be drawn: {reason}")]
+    Plot { reason: String },
+
     #[error(transparent)]
     Kernel(privlin_kernel::Error),
 
     #[error(transparent)]
     Wire(#[from] crate::wire::Fault),
+}
+
+impl Error {
+    /// For an error from a code that is to get `columns` more columns. A field that is too small is then reported
+    /// with a size that has an element for each of those as well.
+    pub(crate) fn with_more_columns(self, columns: usize) -> Self {
+        match self {
+            Self::FieldTooSmall { order, needed } => {
+                Self::FieldTooSmall { order, needed: needed.saturating_add(columns as u64) }
+            }
+            error => error,
+        }
+    }
 }
 
 /// An empty vector with room for `count` items, or an error in place of an abort.

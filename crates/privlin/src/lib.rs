@@ -24,12 +24,17 @@
 //!
 //! For weights that are not random (loadings, a mean, a portfolio) use [`Cover`](schemes::Cover). Every guarantee
 //! assumes that the support is uniform and independent of the weights, and covers one query; [`CoverSets`] is the
-//! way to ask again.
+//! way to ask again. A client that already has other messages downloads less, through
+//! [`KnownMessages`](schemes::KnownMessages).
+//!
+//! To follow the paper, start at [`GpcPia`](schemes::GpcPia). To write a scheme or a code family, see [`Layout`],
+//! [`MdsCode`] and [`sample`].
 //!
 //! # Features
 //!
 //! - `std` (default): without it the crate is `no_std` and needs `alloc`.
-//! - `parallel`: answers on rayon's threads.
+//! - `parallel`: answers and sweeps on rayon's threads.
+//! - `plot`: draws a [`Sweep`](compare::Sweep) as SVG.
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -37,27 +42,31 @@ extern crate alloc;
 
 pub mod bounds;
 mod code;
-mod coins;
+pub mod compare;
 mod error;
 mod field;
 pub mod fields;
 mod layout;
 mod matrix;
+pub mod prelude;
 mod protocol;
+pub mod sample;
 pub mod schemes;
 pub mod servers;
+mod side;
 pub mod wire;
 
 pub use ark_ff;
+pub use ark_std::rand;
 pub use num_rational::Ratio;
 pub use privlin_kernel::Backend;
 pub use privlin_kernel::integers::Integer;
-pub use rand;
 
 pub use code::{Coefficients, Grs, MdsCode, Point, RandomCode};
-pub use coins::{Coins, shuffle};
 pub use error::{Error, Result};
 pub use field::{Field, FieldFault};
 pub use layout::{Candidate, Certificate, CoverSets, Layout, Part};
 pub use matrix::{Echelon, Matrix};
 pub use protocol::{Answer, Block, Dataset, Demand, Params, Privacy, PrivacyScheme, Query, Scheme};
+pub use sample::{Coins, shuffle};
+pub use side::{Knowledge, SideInformation};

@@ -1,17 +1,16 @@
 //! `privlin compare`: what each scheme downloads, at one point or along a range of D.
 
-mod plot;
 mod print;
-mod sweep;
+mod range;
 
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use privlin::{Params, bounds};
+use privlin::compare::{Axis, Comparison, SHIPPED, Sweep};
+use privlin::schemes::{Ipir, Iplc, KnownMessages};
+use privlin::{Params, Scheme};
 
-use self::plot::Axis;
-use self::sweep::{Share, Sweep};
-use crate::catalog::{AnyField, Entry, entries};
+use self::range::{Share, Sizes};
 use crate::{files, note, progress};
 
 #[derive(clap::Args)]
@@ -22,13 +21,16 @@ pub struct Args {
     k: usize,
     /// The number of messages that are combined, or a range of them, ends included, such as 10..1000:10
     #[arg(short)]
-    d: Sweep,
+    d: Sizes,
     /// The number of combinations
     #[arg(short)]
     l: Option<usize>,
     /// The number of combinations as a share of D, such as 0.4; L is rounded, and at least 1
     #[arg(long)]
     ratio: Option<Share>,
+    /// Add the scheme for a client that already has M other messages
+    #[arg(long, value_name = "M")]
+    known: Option<usize>,
     /// Print JSON, not a table or CSV
     #[arg(long)]
     json: bool,
@@ -37,27 +39,15 @@ pub struct Args {
     plot: Option<PathBuf>,
     /// What the plot shows [default: rate with --ratio, else rows]
     #[arg(long, requires = "plot")]
-    show: Option<Axis>,
+    show: Option<Show>,
 }
 
-/// The downloads at one choice of K, D and L.
-struct Comparison {
-    params: Params,
-    converse: usize,
-    /// Each scheme that takes the parameters, with its rows.
-    rows: Vec<(Entry<AnyField>, usize)>,
-}
-
-impl Comparison {
-    fn at(params: Params) -> Self {
-        let rows = entries().into_iter().filter_map(|entry| Some((entry, entry.scheme().rows(params).ok()?)));
-        Self { params, converse: bounds::converse_rows(params), rows: rows.collect() }
-    }
-
-    /// The schemes that take all parameters, and so have a value all along a range.
-    fn general(&self) -> &[(Entry<AnyField>, usize)] {
-        &self.rows[..4]
-    }
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Show {
+    /// The rows downloaded, on a logarithmic scale
+    Rows,
+    /// L over the rows downloaded
+    Rate,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -73,35 +63,42 @@ pub fn run(args: &Args) -> Result<()> {
         files::check_outputs([path.as_path()], &[])?;
     }
     let last = params(args.d.last())?;
+    let range: Vec<Params> = args.d.values().filter_map(|d| params(d).ok()).collect();
+    let (mut schemes, aided) = (SHIPPED.to_vec(), args.known.map(KnownMessages::new));
+    if let Some(aided) = &aided {
+        // The smallest D leaves the most room for the known messages.
+        aided.rows(range[0])?;
+        schemes.push(aided);
+    }
     if !args.d.is_range() {
-        let comparison = Comparison::at(last);
+        let comparison = Comparison::new(last, &schemes);
         return files::write_stdout(|out| {
-            if args.json { print::json(out, &comparison) } else { print::table(out, &comparison) }
+            if args.json { print::json(out, &comparison) } else { writeln!(out, "{comparison}") }
         });
     }
 
-    let range: Vec<Params> = args.d.values().filter_map(|d| params(d).ok()).collect();
     if args.d.values().len() > range.len() {
         note(format_args!("the range starts at D = {}, since D is at least L", range[0].support_size()));
     }
-    let mut bar = progress::bar("planning");
-    let total = range.len() as u64;
-    let planned = range.into_iter().zip(1..).map(move |(params, done)| {
-        bar(done, total);
-        Comparison::at(params)
-    });
-    let comparisons: Vec<Comparison> = planned.collect();
+    let (mut bar, total) = (progress::bar("planning"), range.len() as u64);
+    let sweep = Sweep::new(&range, &schemes, move |done| bar(done as u64, total));
+    // The special cases repeat other schemes' figures, where they have any.
+    let general = sweep.clone().without(&[Iplc.name(), Ipir.name()]);
 
     if let Some(path) = &args.plot {
-        let (axis, dimension) = match args.ratio {
-            Some(ratio) => (Axis::Rate, format!("L/D = {ratio}")),
-            None => (Axis::Rows, format!("L = {}", last.dimension())),
+        let (usual, dimension) = match args.ratio {
+            Some(ratio) => (Show::Rate, format!("L/D = {ratio}")),
+            None => (Show::Rows, format!("L = {}", last.dimension())),
         };
-        let svg =
-            plot::draw(&comparisons, args.show.unwrap_or(axis), &format!("K = {}, {dimension}", args.k))?;
+        let axis = match args.show.unwrap_or(usual) {
+            Show::Rows => Axis::Rows,
+            Show::Rate => Axis::Rate,
+        };
+        let known = args.known.map_or(String::new(), |known| format!(", M = {known}"));
+        let svg = general.plot(axis, format!("K = {}, {dimension}{known}", args.k))?;
         files::write_file(path, |file| file.write_all(svg.as_bytes()))?;
     }
-    files::write_stdout(|out| {
-        if args.json { print::json_list(out, &comparisons) } else { print::csv(out, &comparisons) }
-    })
+    files::write_stdout(
+        |out| if args.json { print::json_list(out, &sweep) } else { print::csv(out, &general) },
+    )
 }

@@ -1,73 +1,85 @@
-//! A comparison as a table, as JSON and as CSV.
+//! Comparisons as JSON and as CSV.
 
 use std::io::{Result, Write};
 
-use privlin::{Ratio, bounds};
+use privlin::compare::{Comparison, Sweep};
+use serde::{Serialize, Serializer};
+use serde_json::ser::Formatter;
 
-use super::Comparison;
+/// A comparison in JSON. In a list, each also has its D and L.
+#[derive(Serialize)]
+struct Object<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    d: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    l: Option<usize>,
+    converse: usize,
+    #[serde(serialize_with = "rows_by_name")]
+    rows: &'a Comparison,
+}
 
-pub fn table(out: &mut dyn Write, comparison: &Comparison) -> Result<()> {
-    let &Comparison { params, converse, ref rows } = comparison;
-    let line = |name: &str, privacy: &str, assumption: &str, rows: usize| {
-        [
-            name.to_owned(),
-            privacy.to_owned(),
-            assumption.to_owned(),
-            rows.to_string(),
-            Ratio::new(params.dimension(), rows).to_string(),
-            format!("{:.2}×", rows as f64 / converse as f64),
-            format!("{}%", (100.0 - 100.0 * rows as f64 / bounds::jplt_rows(params) as f64).round() as i64),
-        ]
-    };
-    let header = ["scheme", "privacy", "V may be", "rows", "rate", "over converse", "saving over jplt"];
-    let mut lines = vec![header.map(String::from), line("converse", "", "", converse)];
-    lines.extend(rows.iter().map(|&(entry, rows)| {
-        line(entry.scheme().name(), &entry.scheme().privacy().to_string(), entry.assumption(), rows)
-    }));
-
-    writeln!(out, "{params}\n")?;
-    for line in &lines {
-        let cells = line.iter().enumerate().map(|(column, cell)| {
-            let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-            if column < 3 { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-        });
-        writeln!(out, "{}", cells.collect::<Vec<_>>().join("  "))?;
-    }
-
-    let upper = bounds::capacity_upper_bound(params);
-    let fewest = rows.iter().map(|&(_, rows)| rows).fold(params.messages(), usize::min);
-    if fewest == converse {
-        writeln!(out, "\nThe capacity is known here: {upper}.")
-    } else {
-        let lower = Ratio::new(params.dimension(), fewest);
-        writeln!(out, "\nThe capacity is not known here: it lies between {lower} and {upper}.")
-    }
+fn rows_by_name<S: Serializer>(
+    comparison: &Comparison,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    serializer.collect_map(comparison.entries().iter().map(|entry| (&entry.name, entry.rows)))
 }
 
 pub fn json(out: &mut dyn Write, comparison: &Comparison) -> Result<()> {
-    writeln!(out, "{{{}}}", members(comparison))
+    write_json(out, &Object { d: None, l: None, converse: comparison.converse(), rows: comparison })
 }
 
-pub fn json_list(out: &mut dyn Write, comparisons: &[Comparison]) -> Result<()> {
-    let objects = comparisons.iter().map(|comparison| {
-        let (d, l) = (comparison.params.support_size(), comparison.params.dimension());
-        format!("  {{\"d\": {d}, \"l\": {l}, {}}}", members(comparison))
+pub fn json_list(out: &mut dyn Write, sweep: &Sweep) -> Result<()> {
+    let objects = sweep.comparisons().iter().map(|comparison| Object {
+        d: Some(comparison.params().support_size()),
+        l: Some(comparison.params().dimension()),
+        converse: comparison.converse(),
+        rows: comparison,
     });
-    writeln!(out, "[\n{}\n]", objects.collect::<Vec<_>>().join(",\n"))
+    write_json(out, &objects.collect::<Vec<_>>())
 }
 
-fn members(comparison: &Comparison) -> String {
-    let rows = comparison.rows.iter().map(|(entry, rows)| format!("\"{}\": {rows}", entry.scheme().name()));
-    format!("\"converse\": {}, \"rows\": {{{}}}", comparison.converse, rows.collect::<Vec<_>>().join(", "))
+fn write_json(out: &mut dyn Write, value: &impl Serialize) -> Result<()> {
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, ObjectPerLine))?;
+    writeln!(out)
 }
 
-pub fn csv(out: &mut dyn Write, comparisons: &[Comparison]) -> Result<()> {
-    let names = comparisons[0].general().iter().map(|(entry, _)| entry.scheme().name());
-    writeln!(out, "K,D,L,converse,{}", names.collect::<Vec<_>>().join(","))?;
-    comparisons.iter().try_for_each(|comparison| {
-        let params = comparison.params;
-        let leading = [params.messages(), params.support_size(), params.dimension(), comparison.converse];
-        let cells = leading.into_iter().chain(comparison.general().iter().map(|&(_, rows)| rows));
-        writeln!(out, "{}", cells.map(|cell| cell.to_string()).collect::<Vec<_>>().join(","))
-    })
+/// JSON with each item of a list on a line of its own, and a space after each comma and colon.
+struct ObjectPerLine;
+
+impl Formatter for ObjectPerLine {
+    fn begin_array_value<W: Write + ?Sized>(&mut self, out: &mut W, is_first: bool) -> Result<()> {
+        out.write_all(if is_first { b"\n  " } else { b",\n  " })
+    }
+
+    fn end_array<W: Write + ?Sized>(&mut self, out: &mut W) -> Result<()> {
+        out.write_all(b"\n]")
+    }
+
+    fn begin_object_key<W: Write + ?Sized>(&mut self, out: &mut W, is_first: bool) -> Result<()> {
+        out.write_all(if is_first { b"" } else { b", " })
+    }
+
+    fn begin_object_value<W: Write + ?Sized>(&mut self, out: &mut W) -> Result<()> {
+        out.write_all(b": ")
+    }
+}
+
+/// A column for each scheme, with an empty cell where it does not take the parameters.
+pub fn csv(out: &mut dyn Write, sweep: &Sweep) -> Result<()> {
+    // Into memory first: csv would wrap the error by which a closed pipe is recognised.
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.serialize((["K", "D", "L", "converse"], sweep.names()))?;
+    for comparison in sweep.comparisons() {
+        let params = comparison.params();
+        let rows: Vec<_> = sweep.names().iter().map(|name| comparison.rows_of(name)).collect();
+        writer.serialize((
+            params.messages(),
+            params.support_size(),
+            params.dimension(),
+            comparison.converse(),
+            rows,
+        ))?;
+    }
+    out.write_all(&writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
 }

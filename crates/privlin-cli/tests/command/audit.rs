@@ -6,6 +6,7 @@ fn small_cases_get_the_exact_audit_in_the_smallest_field_that_serves() {
         ("gpc-pia -k 4 -d 3 -l 1", "GF(3)", "the posterior 3/4"),
         ("cover -k 5 -d 3 -l 1", "GF(3)", "the posterior 3/5"),
         ("JPLT -k 3 -d 1 -l 1", "GF(3)", "all supports have the same posterior"),
+        ("side-information -k 4 -d 1 -l 1 --known 1", "GF(3)", "the posterior 1/4"),
     ] {
         let (stdout, _) = Folder::with(&[]).succeeds(&format!("audit --scheme {args}"));
         assert!(
@@ -28,5 +29,7 @@ fn unknown_schemes_and_refused_parameters_are_named() {
     let folder = Folder::with(&[]);
     folder.fails_with("audit --scheme euclyd -k 4 -d 3 -l 1", "euclid");
     folder.fails_with("audit --scheme iplc -k 4 -d 3 -l 2", "iplc needs L = 1");
+    folder.fails_with("audit --scheme known-combination -k 4 -d 1 -l 1", "needs --known M");
+    folder.fails_with("audit --scheme cover -k 4 -d 1 -l 1 --known 1", "leave out --known");
     folder.fails_with("audit --scheme cover -k 2 -d 3 -l 2", "D must not exceed K");
 }

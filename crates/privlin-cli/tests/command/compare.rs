@@ -64,3 +64,27 @@ fn bad_parameters_are_refused_with_their_cause() {
         Folder::with(&[]).fails_with(&format!("compare {args}"), cause);
     }
 }
+
+#[test]
+fn json_has_one_line_for_each_comparison() {
+    let rows = r#""converse": 2, "rows": {"gpc-pia": 2, "jplt": 2, "cover": 2, "euclid": 2}"#;
+    assert_eq!(compare("-k 3 -d 3 -l 2 --json"), format!("{{{rows}}}\n"));
+    assert_eq!(compare("-k 3 -d 3..3 -l 2 --json"), format!("[\n  {{\"d\": 3, \"l\": 2, {rows}}}\n]\n"));
+}
+
+#[test]
+fn known_messages_add_a_row_that_leaves_the_capacity_alone() {
+    let table = compare("-k 24 -d 9 -l 2 --known 3");
+    let row = table.lines().find(|line| line.starts_with("side-information")).unwrap();
+    assert!(
+        row.contains("  4  ") && table.contains("between 1/4 and 1/3") && table.contains("M = 3"),
+        "{table}"
+    );
+
+    let folder = Folder::with(&[]);
+    let (csv, _) = folder.succeeds("compare -k 6 -d 1..6:2 -l 1 --known 2 --plot p.svg");
+    let last: Vec<_> = csv.lines().filter_map(|line| line.rsplit(',').next()).collect();
+    assert_eq!(last, ["side-information", "2", "2", ""]);
+    assert!(folder.read("p.svg").contains("side-information"));
+    folder.fails_with("compare -k 6 -d 3 -l 1 --known 4", "D + M ≤ K");
+}

@@ -1,6 +1,6 @@
 //! Polynomials evaluated at points, times multipliers: closed forms that spare an elimination.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use hashbrown::HashSet;
 
@@ -67,14 +67,14 @@ pub(super) fn interpolation<F: Field>(base: Columns<F>, others: Columns<F>, scal
 
 #[cfg(test)]
 mod tests {
-    use rand::{Rng, SeedableRng, rngs::StdRng};
+    use ark_std::{rand::Rng, test_rng};
 
     use super::*;
     use crate::fields::Mersenne31 as F;
 
     #[test]
     fn the_closed_form_agrees_with_elimination_despite_repeats_and_zeros() -> Result<()> {
-        let rng = &mut StdRng::seed_from_u64(1);
+        let rng = &mut test_rng();
         for (rows, cols) in (0..2000).map(|round| (1 + round % 5, 1 + round % 9)) {
             let points: Vec<_> = (0..cols).filter_map(|_| Point::<F>::nth(rng.gen_range(0..6))).collect();
             let multipliers: Vec<_> = (0..cols).map(|_| F::from(rng.gen_range(0..4))).collect();

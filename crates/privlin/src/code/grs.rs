@@ -1,15 +1,15 @@
 //! Generalised Reed–Solomon codes.
 
-use alloc::{borrow::Cow, vec::Vec};
+use ark_std::{borrow::Cow, vec::Vec};
 
 use hashbrown::HashSet;
 
 use super::evaluation::{self, dual, interpolation, vandermonde};
 use super::{Coefficients, MdsCode, Point, check_new_code, check_permutation};
-use crate::coins::Coins;
 use crate::error::{Error, Result, check_shape};
 use crate::field::{Field, invert_all};
 use crate::matrix::{Echelon, Matrix};
+use crate::sample::Coins;
 
 /// A generalised Reed–Solomon code: the words (v₁f(a₁), …, vₙf(aₙ)) for the polynomials f of degree below the
 /// dimension, with distinct points aⱼ and nonzero multipliers vⱼ. It is MDS, and exists up to length q + 1.
@@ -23,8 +23,8 @@ pub struct Grs<F> {
     pub(super) basis: Option<Matrix<F>>,
 }
 
-/// Whose multipliers are stored. The dual is a GRS code on the same points, but passing from one side to the other
-/// takes length² steps, so a long code of high rate is kept by its dual from the start.
+/// Whether the stored multipliers are the code's or its dual's. The dual is a GRS code on the same points. Computing
+/// one set of multipliers from the other takes length² steps, so a code with many rows stores its dual's from the start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
     Code,
@@ -71,6 +71,13 @@ impl<F: Field> Grs<F> {
     /// A parity-check matrix: the Vandermonde generator of the dual code.
     pub fn parity_check(&self) -> Matrix<F> {
         vandermonde(self.length() - self.dimension, &self.points, &self.multipliers_of(Side::Dual))
+    }
+
+    /// The code with a new column for each of the nonzero `multipliers`, on uniform points.
+    pub(crate) fn extend_with(&self, multipliers: &[F], coins: &mut dyn Coins) -> Result<Self> {
+        let points = Point::draw_more(&self.points, multipliers.len(), coins)?;
+        let multipliers = [&self.multipliers_of(Side::Code), multipliers].concat();
+        Ok(Self { basis: self.basis.clone(), ..Self::new(self.dimension, points, multipliers, Side::Code) })
     }
 
     /// The two sides' multipliers at a point a multiply to 1 / ∏(a − b), over the other points b.

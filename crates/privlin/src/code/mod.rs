@@ -10,12 +10,30 @@ pub use self::grs::Grs;
 pub use self::point::Point;
 pub(crate) use self::point::check_line_holds;
 pub use self::random::RandomCode;
-use crate::coins::Coins;
 use crate::error::{Error, Result, check_index, check_nonzero, check_shape};
 use crate::field::Field;
 use crate::matrix::{Echelon, Matrix};
+use crate::sample::Coins;
 
 /// The V of a demand: L rows of D weights. Implemented by [`Matrix`], for any weights, and by every code.
+///
+/// ```
+/// use privlin::prelude::*;
+/// use privlin::{fields::Goldilocks as F, rand::rngs::OsRng, schemes::Cover};
+///
+/// /// The sum of this many messages.
+/// struct Sum(usize);
+///
+/// impl Coefficients<F> for Sum {
+///     fn dimension(&self) -> usize { 1 }
+///     fn length(&self) -> usize { self.0 }
+///     fn matrix(&self) -> Matrix<F> { Matrix::from_fn(1, self.0, |_, _| F::ONE) }
+/// }
+///
+/// let query = Cover.query(&Demand::new(12, vec![2, 3, 7], Sum(3))?, &mut OsRng)?;
+/// assert_eq!(query.rows(), 4);
+/// # Ok::<(), privlin::Error>(())
+/// ```
 pub trait Coefficients<F: Field> {
     /// The number of rows; L in the paper.
     fn dimension(&self) -> usize;
@@ -40,8 +58,33 @@ pub trait Coefficients<F: Field> {
 /// - An extended sample is distributed as a longer sample.
 /// - The row space of a sample, lengthened or not, has the same distribution in any order of its columns.
 /// - That distribution also stays the same when a column is multiplied by a nonzero constant.
+///
+/// `examples/custom_code.rs` implements a family. This uses one:
+///
+/// ```
+/// use privlin::prelude::*;
+/// use privlin::{fields::Goldilocks as F, rand::rngs::OsRng};
+///
+/// let code = Grs::<F>::sample(2, 4, &mut OsRng)?;
+/// let extended = code.extend(3, &mut OsRng)?.matrix();
+/// assert_eq!(extended.select_columns(&[0, 1, 2, 3])?, code.matrix());
+///
+/// let lengthened = code.lengthen(3, &mut OsRng)?.matrix();
+/// assert_eq!((lengthened.rows(), lengthened.cols()), (5, 7));
+/// assert!(extended.is_mds(1000)? && lengthened.is_mds(1000)?);
+/// # Ok::<(), privlin::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a family of random codes, and this scheme hides V among random decoys",
+    label = "needs weights drawn from a code family, such as `Grs`",
+    note = "for chosen weights in a `Matrix`, use `privlin::schemes::Cover`, which is private for any weights"
+)]
 pub trait MdsCode<F: Field>: Coefficients<F> + Sized {
-    /// A random code of the family.
+    /// Whether every code of the family is MDS, which the harness checks. Privacy does not need it, but the converse
+    /// bound is for such weights.
+    const ALWAYS_MDS: bool = true;
+
+    /// A random code of the family. A shape that the field cannot hold is [`Error::FieldTooSmall`].
     fn sample(dimension: usize, length: usize, coins: &mut dyn Coins) -> Result<Self>;
 
     /// `extra` more columns, after the old ones; deleting them gives this code back.
@@ -73,7 +116,7 @@ fn eliminate<F: Field>(matrix: &Matrix<F>, order: &[usize]) -> Result<Echelon<F>
 
 fn check_permutation(order: &[usize], length: usize) -> Result<()> {
     check_shape("the length of the order of columns", length, order.len())?;
-    let mut seen = alloc::vec![false; length];
+    let mut seen = ark_std::vec![false; length];
     order.iter().try_for_each(|&index| {
         check_index(index, length)?;
         if core::mem::replace(&mut seen[index], true) { Err(Error::RepeatedIndex { index }) } else { Ok(()) }

@@ -1,12 +1,10 @@
 //! The projective line, on which GRS codes and outer codes evaluate polynomials.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 
-use hashbrown::HashSet;
-
-use crate::coins::{Coins, distinct};
 use crate::error::{Error, Result, reserve};
 use crate::field::{Field, index_of, small_order};
+use crate::sample::{Coins, distinct, distinct_by_rejection};
 
 /// One of the q + 1 points of the projective line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -102,23 +100,16 @@ impl<F: Field> Point<F> {
         let mut points = reserve("points", length as u128)?;
         points.extend_from_slice(taken);
         if let Some(order) = small_order::<F>() {
-            let taken = taken.iter().map(|point| point.index()).collect();
-            points.extend(distinct(order + 1, taken, extra, coins).into_iter().filter_map(Self::nth));
+            let taken: Vec<u64> = taken.iter().map(|point| point.index()).collect();
+            points.extend(distinct(order + 1, &taken, extra, coins)?.into_iter().filter_map(Self::nth));
             return Ok(points);
         }
-        let mut seen = HashSet::with_capacity(length);
-        seen.extend(taken.iter().copied());
-        while points.len() < length {
-            // The ratio x/y of a uniform pair is uniform on the line; for y ≠ 0 it is as good as x itself.
-            let point = match (F::sample(coins), F::sample(coins).is_zero()) {
-                (x, false) => Self::Finite(x),
-                (x, true) if !x.is_zero() => Self::Infinity,
-                _ => continue,
-            };
-            if seen.insert(point) {
-                points.push(point);
-            }
-        }
+        // The ratio x/y of a uniform pair is uniform on the line; for y ≠ 0 it is as good as x itself.
+        let draw = || match (F::sample(coins), F::sample(coins).is_zero()) {
+            (x, false) => Some(Self::Finite(x)),
+            (x, true) => (!x.is_zero()).then_some(Self::Infinity),
+        };
+        points.extend(distinct_by_rejection(taken, extra, draw)?);
         Ok(points)
     }
 }

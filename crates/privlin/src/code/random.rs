@@ -1,12 +1,12 @@
 //! Codes with uniform entries.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use super::{Coefficients, Grs, MdsCode, check_new_code, check_permutation, eliminate, longer};
-use crate::coins::Coins;
 use crate::error::Result;
 use crate::field::Field;
 use crate::matrix::{Echelon, Matrix};
+use crate::sample::Coins;
 
 /// A code whose every entry is uniform. In a large field it is MDS with high probability; privacy does not need
 /// it to be.
@@ -68,6 +68,8 @@ impl<F: Field> Coefficients<F> for RandomCode<F> {
 }
 
 impl<F: Field> MdsCode<F> for RandomCode<F> {
+    const ALWAYS_MDS: bool = false;
+
     fn sample(dimension: usize, length: usize, coins: &mut dyn Coins) -> Result<Self> {
         check_new_code::<F>(dimension, length)?;
         Ok(Self { top: Matrix::try_from_fn(dimension, length, |_, _| F::sample(coins))?, bottom: None })

@@ -1,13 +1,13 @@
 //! Finding the points and multipliers of a GRS code from any generator matrix.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 
 use super::grs::Side;
 use super::{Coefficients, Grs, MdsCode, Point, check_new_code};
-use crate::coins::Coins;
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::matrix::Matrix;
+use crate::sample::Coins;
 
 impl<F: Field> Grs<F> {
     /// The GRS code that `generator` generates, with that very matrix as its [`matrix`](Coefficients::matrix).

@@ -2,7 +2,7 @@
 //!
 //! It inverts nothing until the modulus is known to be prime: modulo a composite, arkworks' `inverse` can hang.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use ark_ff::{BigInteger, PrimeField};
@@ -33,7 +33,8 @@ const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 
 /// Checks a field once. Every decoy's code asks again, and a query can have a million decoys.
 pub(super) fn check_once<F: ark_ff::Field>() -> Result<(), FieldFault> {
-    // Generic statics do not exist, so a field is known by the address of its check: equal code, equal verdict.
+    // Generic statics do not exist, so a field is identified by the address of its `check`. Two fields share an
+    // address only if the linker found their checks to be the same code, and then they have the same verdict.
     static PASSED: [AtomicUsize; 32] = [const { AtomicUsize::new(0) }; 32];
     let verdict: fn() -> Result<(), FieldFault> = check::<F>;
     let key = verdict as usize;

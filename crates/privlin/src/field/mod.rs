@@ -5,16 +5,30 @@
 
 mod check;
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use ark_ff::{AdditiveGroup, Field as _, PrimeField};
 use num_bigint::BigUint;
 
 pub use self::check::FieldFault;
-use crate::coins::Coins;
 use crate::error::{Error, Result, check_shape};
+use crate::sample::{Coins, MAX_ATTEMPTS};
 
 /// A finite field. Implemented for every [`ark_ff::Field`], prime or extension, so a new field needs no more code.
+/// The characteristic must be odd. The arithmetic is arkworks', and the [`prelude`](crate::prelude) brings it in.
+///
+/// ```
+/// use privlin::prelude::*;
+/// use privlin::{fields::Mersenne31 as F, rand::rngs::OsRng};
+///
+/// let x = F::sample_nonzero(&mut OsRng);
+/// assert_eq!(x * x.inverse().unwrap(), F::ONE);
+///
+/// let mut bytes = Vec::new();
+/// F::from(258).write_bytes(&mut bytes);
+/// assert_eq!(bytes, [2, 1, 0, 0]);
+/// assert!(F::from_bytes(&[0xff; 4]).is_err()); // not below the modulus
+/// ```
 pub trait Field: ark_ff::Field {
     /// The number of elements; q in the paper.
     fn order() -> BigUint {
@@ -39,15 +53,12 @@ pub trait Field: ark_ff::Field {
 
     /// An exactly uniform nonzero element.
     fn sample_nonzero(coins: &mut dyn Coins) -> Self {
-        loop {
-            let drawn = match small_order::<Self>() {
-                Some(order) => Self::nth(1 + coins.below(order - 1)),
-                None => Some(Self::sample(coins)).filter(|element| !element.is_zero()),
-            };
-            if let Some(element) = drawn {
-                return element;
-            }
-        }
+        let drawn = match small_order::<Self>() {
+            Some(order) => Self::nth(1 + coins.below(order - 1)),
+            None => (0..MAX_ATTEMPTS).map(|_| Self::sample(coins)).find(|element| !element.is_zero()),
+        };
+        // Stuck coins give a fixed element, in a large field as in a small one.
+        drawn.unwrap_or(Self::ONE)
     }
 
     /// The size of an element's bytes. A coordinate takes 4 for a prime of up to 32 bits, else 8 for each 64 bits.
@@ -139,7 +150,7 @@ fn sample_prime<P: PrimeField>(coins: &mut dyn Coins) -> P {
     }
     let top = (P::MODULUS_BIT_SIZE as usize - 1) / 64;
     let word = |coins: &mut dyn Coins| coins.below(1 << 32) << 32 | coins.below(1 << 32);
-    loop {
+    for _ in 0..MAX_ATTEMPTS {
         let mut number = P::BigInt::default();
         number.as_mut()[..top].fill_with(|| word(coins));
         number.as_mut()[top] = match P::MODULUS.as_ref()[top].checked_add(1) {
@@ -150,4 +161,5 @@ fn sample_prime<P: PrimeField>(coins: &mut dyn Coins) -> P {
             return element;
         }
     }
+    P::ZERO
 }

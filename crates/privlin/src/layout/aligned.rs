@@ -1,14 +1,17 @@
-//! The block of an aligned part: an inner code under an outer code.
+//! The block of an aligned part: an inner code under an outer code. The paper's Gₙ₊₁ in case (i).
+//!
+//! The inner code is its C. The outer code O is its matrix [ω | I], with each column repeated S times. A word u of O is
+//! its combination c of the row-blocks, and the scales 1/uⱼ are its αⱼ.
 
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::{sync::Arc, vec::Vec};
 
 use super::outer::Outer;
 use crate::code::evaluation;
-use crate::coins::{Coins, shuffle, weighted};
 use crate::error::{Result, ascending_order, check_shape};
 use crate::field::{Field, invert_all};
 use crate::matrix::Matrix;
 use crate::protocol::Block;
+use crate::sample::{Coins, shuffle, weighted};
 
 /// Draws a word u of the outer code O, and shuffles the first `support_size` and the last `padding` columns of the
 /// inner code C onto its nonzero positions. Column `j` of C weighs `messages[j]`.
@@ -23,8 +26,8 @@ pub(super) fn aligned_block<F: Field>(
     check_shape("the length of the extended code", messages.len(), inner.cols())?;
     let mut off_word = support_size..messages.len() - padding;
     let mut on_word: Vec<usize> = (0..off_word.start).chain(off_word.end..messages.len()).collect();
-    let (_, combination) =
-        &outer.combinations[weighted(outer.combinations.iter().map(|&(weight, _)| weight), coins)];
+    let weights: Vec<usize> = outer.combinations.iter().map(|&(weight, _)| weight).collect();
+    let (_, combination) = &outer.combinations[weighted(&weights, coins)?];
     shuffle(&mut on_word, coins);
 
     let word = outer.word(combination).flat_map(|(positions, entry)| positions.map(move |_| entry));
@@ -51,8 +54,8 @@ fn align<F: Field>(
         distinct.flat_map(|(column, &(count, _))| core::iter::repeat_n(column, count)).collect();
     let scaled = |i: usize, j: usize| scales[column_at[j]] * inner[(i, j)];
     match &outer.points {
-        // One inner row only scales the outer code's columns, and that code has a closed form. It matters, since at
-        // L = 1 it can have up to D rows.
+        // With one inner row the block is a GRS code, whose echelon form has a formula. Elimination would be slow
+        // here, since the outer code can have up to D rows.
         Some(points) if inner.rows() == 1 => {
             let order = ascending_order(messages)?;
             let columns = order.iter().map(|&j| (points[column_at[j]], scaled(0, j))).unzip();
@@ -71,7 +74,7 @@ fn align<F: Field>(
 mod tests {
     #![allow(unexpected_cfgs)]
 
-    use alloc::vec;
+    use ark_std::vec;
 
     use ark_ff::{Fp64, MontBackend, MontConfig};
 

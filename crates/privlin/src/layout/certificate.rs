@@ -1,6 +1,6 @@
 //! The arithmetic behind a layout's privacy, checked exactly.
 
-use alloc::{collections::BTreeMap, vec::Vec};
+use ark_std::{collections::BTreeMap, vec::Vec};
 use core::ops::Range;
 
 use num_rational::BigRational;

@@ -1,6 +1,6 @@
 //! Outer codes: public matrices with a weighted word on each candidate for the support.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 use core::ops::Range;
 
 use super::design::{Design, WeightedSet};

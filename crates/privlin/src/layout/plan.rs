@@ -1,6 +1,6 @@
 //! Choosing the parts that take up the remainder. A plan depends on K, D, L and public prices alone.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 
 use super::design::{Design, EFFORT, Measure, splits};
 use super::{Layout, Part};
@@ -35,6 +35,7 @@ impl Layout {
             let sets = Design::cost_with(size, d, Measure::Sets, effort);
             cheaper(whole(size), (prices.set.saturating_mul(sets as u128), Part::covered(size)))
         });
+        let (price, parts) = solved_directly(params, prices.set, price).unwrap_or((price, parts));
         // A tie goes to the sets, which stay cheap if the query is asked again with fewer rows.
         let (all, part) = whole(params.messages());
         Self::planned(params, if all < price.saturating_add(prices.matrix) { vec![part] } else { parts })
@@ -63,6 +64,16 @@ impl Layout {
     pub(crate) fn planned(params: Params, parts: impl IntoIterator<Item = Part>) -> Self {
         Self::plain_then(params, parts).expect("a plan's parts leave a multiple of D")
     }
+}
+
+/// Plain parts and one covered part with a stage solved directly, if that costs less than `limit`.
+fn solved_directly(params: Params, set: u128, limit: u128) -> Option<(u128, Vec<Part>)> {
+    let (k, d) = (params.messages(), params.support_size());
+    let plain = (k / d).saturating_sub(2);
+    let too_many = usize::try_from(limit.div_ceil(set.max(1))).unwrap_or(usize::MAX);
+    let size = k - plain * d;
+    let sets = plain + Design::with_fewer_sets(size, d, too_many.checked_sub(plain)?)?.cost(Measure::Sets);
+    Some((set.saturating_mul(sets as u128), vec![Part::covered(size)]))
 }
 
 fn cheaper<T>(first: (u128, T), second: (u128, T)) -> (u128, T) {

@@ -1,13 +1,13 @@
 //! Queries without decoys: the same weights on every set.
 
-use alloc::{sync::Arc, vec, vec::Vec};
+use ark_std::{sync::Arc, vec, vec::Vec};
 
-use super::design::WeightedSet;
+use super::design::{Design, Measure};
 use crate::code::Coefficients;
-use crate::coins::{Coins, shuffle, weighted};
 use crate::error::{Error, Result, ascending_order, check_index, check_nonzero, check_shape, reserve};
 use crate::field::Field;
 use crate::protocol::{Block, Demand, Query};
+use crate::sample::{Coins, shuffle, weighted};
 
 /// The sets of messages of a [`Cover`](crate::schemes::Cover) query, kept in order to ask again.
 ///
@@ -94,23 +94,24 @@ pub(super) fn blocks<F: Field>(
     sets.into_iter().map(block).collect()
 }
 
-/// Draws a set by weight, shuffles the first D messages onto it, and returns the messages of every set.
-pub(super) fn draw(
-    sets: &[WeightedSet],
-    messages: &[usize],
-    coins: &mut dyn Coins,
-) -> Result<Vec<Vec<usize>>> {
-    if sets.len() == 1 {
-        return Ok(vec![messages.to_vec()]);
+/// Draws a set by weight, shuffles the first messages onto it, and returns the messages of every set, ascending.
+pub(super) fn draw(design: &Design, messages: &[usize], coins: &mut dyn Coins) -> Result<Vec<Vec<usize>>> {
+    let ascending = |mut set: Vec<usize>| {
+        set.sort_unstable();
+        set
+    };
+    let count = design.cost(Measure::Sets);
+    if count == 1 {
+        return Ok(vec![ascending(messages.to_vec())]);
     }
-    let chosen = &sets[weighted(sets.iter().map(|set| set.weight), coins)];
-    let width = chosen.iter().count();
-    reserve::<usize>("indices in the sets of a part", sets.len() as u128 * width as u128)?;
+    reserve::<usize>("indices in the sets of a part", count as u128 * design.width() as u128)?;
+    let sets = design.sets();
+    let chosen = &sets[weighted(&sets.iter().map(|set| set.weight).collect::<Vec<_>>(), coins)?];
     let mut dealt = messages.to_vec();
-    shuffle(&mut dealt[..width], coins);
+    shuffle(&mut dealt[..design.width()], coins);
     let mut placed = vec![0; messages.len()];
     for (position, message) in chosen.iter().chain(chosen.complement(0..messages.len()).iter()).zip(dealt) {
         placed[position] = message;
     }
-    Ok(sets.iter().map(|set| set.iter().map(|position| placed[position]).collect()).collect())
+    Ok(sets.iter().map(|set| ascending(set.iter().map(|position| placed[position]).collect())).collect())
 }

@@ -3,14 +3,14 @@
 //! Each word of one must be nonzero on every column of the other. That holds once the second is moved by a change
 //! of basis in general position, which is searched for in a fixed sequence: it depends on public values alone.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 
 use super::outer::Outer;
 use crate::code::Point;
-use crate::coins::Coins;
 use crate::error::{Error, Result};
 use crate::field::{Field, small_order};
 use crate::matrix::{add_multiple, dot};
+use crate::sample::Coins;
 
 /// In a field of the size that the error names, each attempt succeeds with a chance above one half.
 const ATTEMPTS: usize = 256;
@@ -18,15 +18,15 @@ const ATTEMPTS: usize = 256;
 impl<F: Field> Outer<F> {
     /// Adds the columns and words of `other`, which has as many rows.
     pub(super) fn share(&mut self, other: &Self) -> Result<()> {
-        let moved = self.search(other.columns.len(), |motion| {
-            let columns = other.columns.iter().map(|(count, column)| (*count, motion.column(column.clone())));
-            let words = other.combinations.iter().map(|(weight, a)| (*weight, motion.combination(a.clone())));
+        let moved = self.search(other.columns.len(), |change| {
+            let columns = other.columns.iter().map(|(count, column)| (*count, change.column(column.clone())));
+            let words = other.combinations.iter().map(|(weight, a)| (*weight, change.combination(a.clone())));
             let moved = Self::new(self.rows, columns.collect(), words.collect());
             moved
                 .columns
                 .iter()
                 .zip(&moved.combinations)
-                .all(|((_, c), (_, a))| self.admits(c, a))
+                .all(|((_, c), (_, a))| self.meets_all(c, a))
                 .then_some(moved)
         })?;
         self.append(moved);
@@ -35,39 +35,42 @@ impl<F: Field> Outer<F> {
 
     /// Adds `count` columns that fill `width` positions each, and for each a word that is zero on it alone.
     ///
-    /// They are points of one line, so they suit each other, and each old column or word rules out one at most.
+    /// The columns are distinct points of one projective line, so each new word is nonzero on the other new columns.
+    /// Each old column or word rules out one point at most.
     pub(super) fn share_points(&mut self, count: usize, width: usize) -> Result<()> {
         let spread = |mut vector: Vec<F>| {
             vector.resize(self.rows, F::ZERO);
             vector
         };
-        let moved = self.search(count, |motion| {
+        let moved = self.search(count, |change| {
             let points = (0..(count + 2 * self.columns.len()) as u64).map_while(Point::<F>::nth);
             let pairs = points.map(|point| {
-                let column = motion.column(spread(point.powers(F::ONE, 2).collect()));
-                ((width, column), (width, motion.combination(spread(Point::vanishing_at([point])))))
+                let column = change.column(spread(point.powers(F::ONE, 2).collect()));
+                ((width, column), (width, change.combination(spread(Point::vanishing_at([point])))))
             });
             let (columns, combinations): (Vec<_>, _) =
-                pairs.filter(|((_, c), (_, a))| self.admits(c, a)).take(count).unzip();
+                pairs.filter(|((_, c), (_, a))| self.meets_all(c, a)).take(count).unzip();
             (columns.len() == count).then_some(Self::new(self.rows, columns, combinations))
         })?;
         self.append(moved);
         Ok(())
     }
 
-    fn admits(&self, column: &[F], combination: &[F]) -> bool {
+    /// Whether every old word is nonzero on `column`, and the word of `combination` on every old column.
+    fn meets_all(&self, column: &[F], combination: &[F]) -> bool {
         self.combinations.iter().all(|(_, old)| !dot(old, column).is_zero())
             && self.columns.iter().all(|(_, old)| !dot(old, combination).is_zero())
     }
 
-    fn search(&self, new: usize, attempt: impl Fn(&Motion<F>) -> Option<Self>) -> Result<Self> {
+    /// The first `attempt` that succeeds, over a fixed sequence of changes of basis, to add `new` columns.
+    fn search(&self, new: usize, attempt: impl Fn(&BasisChange<F>) -> Option<Self>) -> Result<Self> {
         let mut sequence = FixedSequence(0);
-        let motions = (0..ATTEMPTS).filter_map(|_| Motion::draw(self.rows, &mut sequence));
-        core::iter::once(Motion::identity(self.rows))
-            .chain(motions)
-            .find_map(|motion| attempt(&motion))
+        let changes = (0..ATTEMPTS).filter_map(|_| BasisChange::draw(self.rows, &mut sequence));
+        core::iter::once(BasisChange::identity(self.rows))
+            .chain(changes)
+            .find_map(|change| attempt(&change))
             .ok_or_else(|| {
-                // By Schwartz–Zippel: each old and new pair sets two conditions, of degree two in the motion.
+                // By Schwartz–Zippel: each old and new pair sets two conditions, of degree two in u and v.
                 let pairs = (self.columns.len() as u64).saturating_mul(new as u64);
                 let enough = pairs.saturating_mul(8).saturating_add(new as u64 + 4);
                 Error::FieldTooSmallForOuterCode { order: small_order::<F>().unwrap_or(u64::MAX), enough }
@@ -76,13 +79,13 @@ impl<F: Field> Outer<F> {
 }
 
 /// The change of basis T = I + u·vᵀ, whose inverse is I − u·vᵀ/(1 + v·u). Columns become T·c, combinations a·T⁻¹.
-struct Motion<F> {
+struct BasisChange<F> {
     u: Vec<F>,
     v: Vec<F>,
     inverse_factor: F,
 }
 
-impl<F: Field> Motion<F> {
+impl<F: Field> BasisChange<F> {
     fn identity(rows: usize) -> Self {
         Self { u: vec![F::ZERO; rows], v: vec![F::ZERO; rows], inverse_factor: -F::ONE }
     }

@@ -1,6 +1,6 @@
 //! Reduced echelon form: the one basis that a row space determines.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use super::{Matrix, add_multiple};
 use crate::error::{Result, reserve};

@@ -3,7 +3,7 @@
 mod echelon;
 mod mds;
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::fmt;
 use core::ops::{Index, IndexMut};
 

@@ -1,6 +1,6 @@
 //! The unit of a query.
 
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::{sync::Arc, vec::Vec};
 
 use crate::code::Coefficients;
 use crate::error::{Result, ascending_order, check_nonzero, check_shape};
@@ -38,6 +38,12 @@ impl<F: Field> Block<F> {
         check_nonzero("the number of messages in a block", messages.len())?;
         check_shape("the number of columns of a block", messages.len(), echelon.cols())?;
         Ok(Self { messages, echelon })
+    }
+
+    /// The same block with each message `m` replaced by `names[m]`. The names must ascend strictly.
+    pub(crate) fn renamed(mut self, names: &[usize]) -> Self {
+        self.messages.iter_mut().for_each(|message| *message = names[*message]);
+        self
     }
 
     /// The messages, ascending.

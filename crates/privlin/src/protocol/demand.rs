@@ -1,13 +1,13 @@
 //! The client's secret.
 
-use alloc::vec::Vec;
-use core::marker::PhantomData;
+use ark_std::vec::Vec;
 
 use super::Params;
 use crate::code::Coefficients;
-use crate::error::{Result, ascending_order, check_index, check_shape};
+use crate::error::{Error, Result, ascending_order, check_index, check_shape};
 use crate::field::Field;
 use crate::matrix::Matrix;
+use crate::side::SideInformation;
 
 /// What the client wants: Z = V·X_W, for a support W and coefficients V.
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub struct Demand<F, C> {
     params: Params,
     support: Vec<usize>,
     coefficients: C,
-    field: PhantomData<F>,
+    side: SideInformation<F>,
 }
 
 impl<F: Field, C: Coefficients<F>> Demand<F, C> {
@@ -27,7 +27,55 @@ impl<F: Field, C: Coefficients<F>> Demand<F, C> {
         check_shape("the number of columns of V", support.len(), coefficients.length())?;
         support.iter().try_for_each(|&index| check_index(index, messages))?;
         ascending_order(&support)?;
-        Ok(Self { params, support, coefficients, field: PhantomData })
+        Ok(Self {
+            params,
+            support,
+            coefficients,
+            side: SideInformation { messages: Vec::new(), coefficients: None },
+        })
+    }
+
+    /// This demand, of a client that already has these other `messages`, for
+    /// [`KnownMessages`](crate::schemes::KnownMessages).
+    ///
+    /// Like the support, they must be uniform and unknown to the server. One that knows them finds the support.
+    pub fn with_known_messages(self, messages: Vec<usize>) -> Result<Self> {
+        self.with_side_information(SideInformation { messages, coefficients: None })
+    }
+
+    /// This demand, of a client that has one combination of these other `messages`, for
+    /// [`KnownCombination`](crate::schemes::KnownCombination).
+    ///
+    /// The caller vouches that the messages and the nonzero `coefficients` were drawn uniformly and are secret.
+    /// Otherwise the server can tell the row that holds them from the decoys, and so learns the support.
+    pub fn with_known_combination_assuming_random(
+        self,
+        messages: Vec<usize>,
+        coefficients: Vec<F>,
+    ) -> Result<Self> {
+        check_shape(
+            "the number of coefficients of the known combination",
+            messages.len(),
+            coefficients.len(),
+        )?;
+        if let Some(index) = coefficients.iter().position(F::is_zero) {
+            return Err(Error::ZeroCoefficient { index });
+        }
+        self.with_side_information(SideInformation { messages, coefficients: Some(coefficients) })
+    }
+
+    fn with_side_information(self, side: SideInformation<F>) -> Result<Self> {
+        side.messages.iter().try_for_each(|&index| check_index(index, self.params.messages()))?;
+        ascending_order(&side.messages)?;
+        match ascending_order(&[self.support(), side.messages()].concat()) {
+            Err(Error::RepeatedIndex { index }) => Err(Error::KnownInSupport { index }),
+            _ => Ok(Self { side, ..self }),
+        }
+    }
+
+    /// What the client knows of other messages.
+    pub fn side_information(&self) -> &SideInformation<F> {
+        &self.side
     }
 
     /// K, D and L.

@@ -60,6 +60,16 @@ impl Params {
             dimension,
         }
     }
+
+    /// Refuses, in the name of `scheme`, more known messages than lie outside the support.
+    pub(crate) fn check_room_for_known(self, scheme: &str, known: usize) -> Result<()> {
+        if known > self.messages - self.support_size {
+            return Err(
+                self.unsupported(scheme, &ark_std::format!("D + M ≤ K for its M = {known} known messages"))
+            );
+        }
+        Ok(())
+    }
 }
 
 impl fmt::Display for Params {

@@ -1,6 +1,6 @@
 //! What the server sees.
 
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::{sync::Arc, vec::Vec};
 
 use hashbrown::{HashMap, HashSet};
 

@@ -4,9 +4,10 @@ use core::fmt;
 
 use super::{Demand, Params, Query};
 use crate::code::Coefficients;
-use crate::coins::Coins;
 use crate::error::Result;
 use crate::field::Field;
+use crate::sample::Coins;
+use crate::side::Knowledge;
 
 /// What a scheme promises about the support W, given one query and a uniform prior.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +38,16 @@ pub trait Scheme {
 
     /// The most rows that any of its queries downloads, or an error for parameters that it does not take.
     fn rows(&self, params: Params) -> Result<usize>;
+
+    /// Whether it claims privacy for any V, even one that the server knows, and not only for a random code.
+    fn takes_any_weights(&self) -> bool {
+        false
+    }
+
+    /// The side information that its demands must have.
+    fn knowledge(&self) -> Knowledge {
+        Knowledge::Nothing
+    }
 }
 
 /// A scheme is one function: [`Dataset::answer`](crate::Dataset::answer) and [`Query::recover`] serve any linear
@@ -51,6 +62,10 @@ pub trait Scheme {
 ///     let _ = GpcPia.query(demand, coins);
 /// }
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a private scheme for weights of the type `{C}`",
+    note = "for chosen weights in a `Matrix`, use `privlin::schemes::Cover`"
+)]
 pub trait PrivacyScheme<F: Field, C: Coefficients<F>>: Scheme {
     /// A query that spans the demand. Whether it fails may depend on the field and the parameters alone.
     fn query(&self, demand: &Demand<F, C>, coins: &mut dyn Coins) -> Result<Query<F>>;

@@ -6,7 +6,7 @@ use crate::{
 /// The scheme for real weights: private for any V, even one that the server knows. It is this project's own, and
 /// not peer-reviewed.
 ///
-/// It has no decoys to tell V from, as every block is V. The server does learn the row space of V. It works in any
+/// It downloads L rows for each of about K/D + log₂D sets. It has no decoys to tell V from, as every block is V. The server does learn the row space of V. It works in any
 /// field, and V need not be MDS or of full rank. To ask again about one support, see
 /// [`CoverSets`](crate::CoverSets).
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,6 +47,10 @@ impl Scheme for Cover {
 
     fn privacy(&self) -> Privacy {
         Privacy::Individual
+    }
+
+    fn takes_any_weights(&self) -> bool {
+        true
     }
 
     fn rows(&self, params: Params) -> Result<usize> {

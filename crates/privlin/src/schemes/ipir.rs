@@ -1,4 +1,4 @@
-use alloc::vec;
+use ark_std::vec;
 
 use crate::error::reserve;
 use crate::{
@@ -18,6 +18,10 @@ impl Scheme for Ipir {
 
     fn privacy(&self) -> Privacy {
         Privacy::Joint
+    }
+
+    fn takes_any_weights(&self) -> bool {
+        true
     }
 
     fn rows(&self, params: Params) -> Result<usize> {

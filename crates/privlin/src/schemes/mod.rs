@@ -8,6 +8,10 @@
 //! | [`Jplt`] | K − D + L | joint | drawn from a code family |
 //! | [`Iplc`], for L = 1 | ⌊K/D⌋ + R/S | individual | drawn from a code family |
 //! | [`Ipir`], for L = D | K | joint | anything |
+//! | [`KnownMessages`] | planned, about L·K/(D + M) | individual | drawn from a code family |
+//! | [`KnownCombination`], for L = 1 | planned, about K/(D + M) | individual | a random GRS code |
+//!
+//! The last two are for a client that has side information about M other messages.
 
 mod cover;
 mod euclid;
@@ -15,6 +19,8 @@ mod gpc_pia;
 mod ipir;
 mod iplc;
 mod jplt;
+mod known_combination;
+mod known_messages;
 
 pub use self::cover::Cover;
 pub use self::euclid::Euclid;
@@ -22,3 +28,5 @@ pub use self::gpc_pia::GpcPia;
 pub use self::ipir::Ipir;
 pub use self::iplc::Iplc;
 pub use self::jplt::Jplt;
+pub use self::known_combination::KnownCombination;
+pub use self::known_messages::KnownMessages;

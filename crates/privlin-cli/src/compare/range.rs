@@ -7,14 +7,14 @@ const MOST_VALUES: usize = 100_000;
 
 /// One number, or `first..last` with an optional `:step`.
 #[derive(Clone, Copy)]
-pub struct Sweep {
+pub struct Sizes {
     first: usize,
     step: usize,
     count: usize,
     is_range: bool,
 }
 
-impl Sweep {
+impl Sizes {
     pub fn is_range(self) -> bool {
         self.is_range
     }
@@ -28,7 +28,7 @@ impl Sweep {
     }
 }
 
-impl FromStr for Sweep {
+impl FromStr for Sizes {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {

@@ -6,10 +6,16 @@
 //! - designs (k₁, d) and (k₂, d), side by side, are a design (k₁ + k₂, d);
 //! - the complements of the sets of a design (k, k − d), with the same weights, are a design (k, d).
 //!
-//! A covered part uses the sets themselves. A Euclid part uses an outer code with a word on each.
+//! A Euclid part uses an outer code with a word on each set. A covered part uses the sets themselves, so it may also
+//! start from a design that `stages` solves directly.
 
-use alloc::{vec, vec::Vec};
+mod level;
+mod search;
+mod stages;
+
 use core::ops::Range;
+
+use ark_std::{vec, vec::Vec};
 
 /// How many levels of the recursion try to split their remainder in two.
 pub(super) const EFFORT: usize = 2;
@@ -17,13 +23,17 @@ pub(super) const EFFORT: usize = 2;
 /// How many splits of each kind one level looks at. It bounds the planning time.
 const MAX_SPLITS: usize = 256;
 
-/// Disjoint sets, then the complements of narrower designs, side by side.
-#[derive(Clone, Debug)]
+/// Sets of `width` positions, in three kinds of piece that lie side by side in this order.
+#[derive(Clone, Debug, Hash)]
 pub(super) struct Design {
     width: usize,
-    plain: usize,
-    /// Each has fewer than 2·`width` positions, so the tree is as shallow as Euclid's algorithm is short.
+    /// The sets of a piece that was solved directly, if there is one.
+    solved: Vec<WeightedSet>,
+    /// Narrower designs, whose sets' complements are sets of this one. Each has fewer than 2·`width` positions, so
+    /// the tree is as shallow as Euclid's algorithm is short.
     folds: Vec<Design>,
+    /// The number of disjoint sets.
+    plain: usize,
 }
 
 /// What a design costs.
@@ -63,7 +73,7 @@ impl Measure {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(super) struct WeightedSet {
     pub(super) weight: usize,
     /// Ascending and disjoint.
@@ -87,7 +97,16 @@ pub(super) fn splits(size: usize, width: usize, limit: usize) -> impl Iterator<I
 }
 
 impl Design {
-    /// The cheapest design that the search finds. `size` must be at least `width`.
+    /// One set of all positions.
+    pub(super) fn single(size: usize) -> Self {
+        Self::side_by_side(size, 1, Vec::new())
+    }
+
+    fn side_by_side(width: usize, plain: usize, folds: Vec<Self>) -> Self {
+        Self { width, solved: Vec::new(), folds, plain }
+    }
+
+    /// The cheapest design that a search among the two rules finds. `size` must be at least `width`.
     pub(super) fn best(size: usize, width: usize, measure: Measure) -> Self {
         Self::search(size, width, measure, EFFORT)
     }
@@ -104,11 +123,11 @@ impl Design {
     fn search(size: usize, width: usize, measure: Measure, effort: usize) -> Self {
         let (quotient, rest) = (size / width, size % width);
         if rest == 0 {
-            return Self { width, plain: quotient, folds: Vec::new() };
+            return Self::side_by_side(width, quotient, Vec::new());
         }
         let inner = measure.complement();
         let fold = |size: usize, effort| Self::search(size, size - width, inner, effort);
-        let unsplit = Self { width, plain: quotient - 1, folds: vec![fold(width + rest, effort)] };
+        let unsplit = Self::side_by_side(width, quotient - 1, vec![fold(width + rest, effort)]);
         if effort == 0 {
             return unsplit;
         }
@@ -116,10 +135,8 @@ impl Design {
             let costs = sizes.map(|size| inner.unsplit(size, size - width));
             (measure.total(plain, costs), costs[0] + costs[1])
         };
-        let split = splits(size, width, MAX_SPLITS).min_by_key(estimate).map(|(plain, sizes)| Self {
-            width,
-            plain,
-            folds: sizes.map(|size| fold(size, effort - 1)).into(),
+        let split = splits(size, width, MAX_SPLITS).min_by_key(estimate).map(|(plain, sizes)| {
+            Self::side_by_side(width, plain, sizes.map(|size| fold(size, effort - 1)).into())
         });
         // A tie goes to the unsplit design, whose outer code exists in smaller fields.
         split.filter(|split| split.cost(measure) < unsplit.cost(measure)).unwrap_or(unsplit)
@@ -141,7 +158,8 @@ impl Design {
     }
 
     pub(super) fn cost(&self, measure: Measure) -> usize {
-        measure.total(self.plain, self.folds.iter().map(|fold| fold.cost(measure.complement())))
+        let folds = self.folds.iter().map(|fold| fold.cost(measure.complement()));
+        measure.total(self.solved.len() + self.plain, folds)
     }
 
     pub(super) fn sets(&self) -> Vec<WeightedSet> {
@@ -149,7 +167,12 @@ impl Design {
     }
 
     fn sets_from(&self, mut start: usize) -> Vec<WeightedSet> {
-        let mut sets = Vec::new();
+        let mut sets = self.solved.clone();
+        for range in sets.iter_mut().flat_map(|set| &mut set.positions) {
+            *range = start + range.start..start + range.end;
+        }
+        // A design's weights add up to its number of positions.
+        start += sets.iter().map(|set| set.weight).sum::<usize>();
         for fold in &self.folds {
             let span = start..start + self.width + fold.width;
             sets.extend(fold.sets_from(start).iter().map(|set| set.complement(span.clone())));

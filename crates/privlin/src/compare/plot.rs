@@ -1,67 +1,90 @@
 //! A range of comparisons as an SVG picture.
 
-use anyhow::Result;
+use core::fmt::Display;
+
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 
-use super::Comparison;
+use super::{Comparison, Sweep};
+use crate::error::{Error, Result, check_nonzero};
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+/// What a plot shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Axis {
-    /// The rows downloaded, on a logarithmic scale
+    /// The rows downloaded, on a logarithmic scale.
     Rows,
-    /// L over the rows downloaded
+    /// L over the rows downloaded.
     Rate,
 }
 
+type Drawn<T> = core::result::Result<T, DrawingAreaErrorKind<std::io::Error>>;
+
 const SIZE: (u32, u32) = (880, 500);
-const LEGEND_WIDTH: u32 = 140;
+/// The width of the legend, for names of up to eight letters, and what each further letter adds.
+const LEGEND_WIDTH: [u32; 2] = [140, 10];
 /// Rows jump about from one D to the next, so a line through more points than this is a smear.
 const MOST_JOINED: usize = 200;
 const FONT: &str = "sans-serif";
 const INK: RGBColor = RGBColor(0x1f, 0x23, 0x28);
 
-/// Okabe and Ito's colours, which stay apart for colour-blind readers, in the catalog's order. Curves often
+/// Okabe and Ito's colours, which stay apart for colour-blind readers, in the schemes' order. Curves often
 /// coincide, so each is thinner than those under it.
-const STROKES: [(RGBColor, u32); 4] = [
+const STROKES: [(RGBColor, u32); 7] = [
     (RGBColor(0xe6, 0x9f, 0x00), 4),
     (RGBColor(0xcc, 0x79, 0xa7), 3),
     (RGBColor(0x00, 0x9e, 0x73), 2),
     (RGBColor(0x00, 0x52, 0xb2), 2),
+    (RGBColor(0xd5, 0x5e, 0x00), 2),
+    (RGBColor(0x56, 0xb4, 0xe9), 2),
+    (RGBColor(0xf0, 0xe4, 0x42), 2),
 ];
 
-struct Curve {
-    name: &'static str,
+struct Curve<'a> {
+    name: &'a str,
     style: ShapeStyle,
     /// A line, or else a dot for each point.
     joined: bool,
     points: Vec<(f64, f64)>,
 }
 
-pub fn draw(comparisons: &[Comparison], axis: Axis, title: &str) -> Result<String> {
-    let points = |rows: &dyn Fn(&Comparison) -> usize| {
-        let point = |comparison: &Comparison| {
-            let (params, rows) = (comparison.params, rows(comparison) as f64);
-            let height = match axis {
-                Axis::Rows => rows,
-                Axis::Rate => params.dimension() as f64 / rows,
+impl Sweep {
+    /// An SVG picture of each scheme and the converse, against D. It needs the feature `plot`.
+    pub fn plot(&self, axis: Axis, title: impl Display) -> Result<String> {
+        check_nonzero("the number of comparisons in a plot", self.comparisons().len())?;
+        draw(&self.curves(axis), axis, title).map_err(|error| Error::Plot { reason: error.to_string() })
+    }
+
+    fn curves(&self, axis: Axis) -> Vec<Curve<'_>> {
+        let points = |rows: &dyn Fn(&Comparison) -> Option<usize>| {
+            let point = |comparison: &Comparison| {
+                let (params, rows) = (comparison.params, rows(comparison).filter(|&rows| rows > 0)? as f64);
+                let height = match axis {
+                    Axis::Rows => rows,
+                    Axis::Rate => params.dimension() as f64 / rows,
+                };
+                Some((params.support_size() as f64, height))
             };
-            (params.support_size() as f64, height)
+            let mut points: Vec<_> = self.comparisons().iter().filter_map(point).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            points
         };
-        comparisons.iter().map(point).collect()
-    };
-    let schemes = comparisons[0].general().iter().zip(STROKES).enumerate();
-    let mut curves: Vec<Curve> = schemes
-        .map(|(at, ((entry, _), (colour, width)))| Curve {
-            name: entry.scheme().name(),
-            style: colour.stroke_width(width).filled(),
-            joined: (2..=MOST_JOINED).contains(&comparisons.len()),
-            points: points(&|comparison| comparison.general()[at].1),
-        })
-        .collect();
-    let (style, joined) = (INK.stroke_width(1).filled(), comparisons.len() > 1);
-    curves.push(Curve { name: "converse", style, joined, points: points(&|at| at.converse) });
+        let mut curves = Vec::new();
+        for (name, (colour, width)) in self.names().iter().zip(STROKES.into_iter().cycle()) {
+            let (style, points) = (colour.stroke_width(width).filled(), points(&|at| at.rows_of(name)));
+            if !points.is_empty() {
+                curves.push(Curve { name, style, joined: (2..=MOST_JOINED).contains(&points.len()), points });
+            }
+        }
+        let (style, points) = (INK.stroke_width(1).filled(), points(&|at| Some(at.converse())));
+        curves.push(Curve { name: "converse", style, joined: points.len() > 1, points });
+        curves
+    }
+}
+
+/// The last curve has a point at every D.
+fn draw(curves: &[Curve<'_>], axis: Axis, title: impl Display) -> Drawn<String> {
     let heights = || curves.iter().flat_map(|curve| &curve.points).map(|&(_, height)| height);
     let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(0.0, f64::max));
 
@@ -69,15 +92,17 @@ pub fn draw(comparisons: &[Comparison], axis: Axis, title: &str) -> Result<Strin
     let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
     // A background of its own keeps the picture legible on a dark page.
     page.fill(&WHITE)?;
-    let (left, right) = page.split_horizontally(SIZE.0 - LEGEND_WIDTH);
+    let longest = curves.iter().map(|curve| curve.name.chars().count()).max().unwrap_or(0).clamp(8, 30);
+    let (left, right) =
+        page.split_horizontally(SIZE.0 - LEGEND_WIDTH[0] - LEGEND_WIDTH[1] * (longest as u32 - 8));
     match axis {
         Axis::Rows => {
             let range = low * 0.6..high * 1.6;
             let ticks = (0..20).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(power)));
             let ticks = ticks.filter(|tick| range.contains(tick)).collect();
-            chart(&left, &curves, title, "rows downloaded", range.log_scale().with_key_points(ticks))?
+            chart(&left, curves, title, "rows downloaded", range.log_scale().with_key_points(ticks))?
         }
-        Axis::Rate => chart(&left, &curves, title, "rate: L over the rows downloaded", 0.0..high * 1.02)?,
+        Axis::Rate => chart(&left, curves, title, "rate: L over the rows downloaded", 0.0..high * 1.02)?,
     }
     // Beside the axes, where it can hide no curve.
     for (curve, y) in curves.iter().zip((70..).step_by(28)) {
@@ -95,16 +120,17 @@ pub fn draw(comparisons: &[Comparison], axis: Axis, title: &str) -> Result<Strin
 
 fn chart<Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>>(
     area: &DrawingArea<SVGBackend<'_>, Shift>,
-    curves: &[Curve],
-    title: &str,
+    curves: &[Curve<'_>],
+    title: impl Display,
     label: &str,
     heights: Y,
-) -> Result<()> {
-    let (first, last) = (curves[0].points[0].0, curves[0].points[curves[0].points.len() - 1].0);
+) -> Drawn<()> {
+    let all = &curves[curves.len() - 1].points;
+    let (first, last) = (all[0].0, all[all.len() - 1].0);
     let margin = ((last - first) / 100.0).max(last * 1e-9).max(0.5);
     let text = |size| (FONT, size).into_font().color(&INK);
     let mut chart = ChartBuilder::on(area)
-        .caption(title, text(24))
+        .caption(title.to_string(), text(24))
         .margin(18)
         .x_label_area_size(50)
         .y_label_area_size(72)
