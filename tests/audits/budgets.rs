@@ -157,3 +157,16 @@ fn a_scheme_that_no_audit_could_judge_fails() {
 privlin_harness::test_scheme!(an_added_case_lets_it_be_judged, F3, Matrix<F3>, Fifty, |auditor| {
     auditor.case(params(50, 12, 2))
 });
+
+#[test]
+fn under_grs_the_defaults_prove_unequal_parts_and_say_what_they_did_not_reach() {
+    let report = Auditor::new::<Grs<F3>, _>(&GpcPia).check(SchemeLaw::Privacy);
+    for case in [params(5, 2, 1), params(5, 2, 2)] {
+        let audit = report.audits().iter().find(|audit| audit.params() == case).unwrap();
+        assert_eq!((audit.method(), audit.verdict()), (Method::Exact, Verdict::Pass), "{report}");
+    }
+    // GF(3) has no code of the five columns that the smallest such remainder needs.
+    let unreached = "no proof reached: a remainder that does not divide a part, ten parts or more, K in the hundreds; \
+                     no audit reached: a remainder that does not divide a part\n";
+    assert!(report.to_string().contains(unreached), "{report}");
+}

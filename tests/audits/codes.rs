@@ -1,6 +1,6 @@
 //! The shipped code families, and families that break one law each.
 
-use privlin::{Coefficients, Coins, Field, Grs, Matrix, MdsCode, Point, RandomCode, Result};
+use privlin::{Coefficients, Coins, Error, Field, Grs, Matrix, MdsCode, Point, RandomCode, Result};
 use privlin_harness::{CodeLaw, test_code};
 use privlin_tests::fields::{Bn254, F3, F5, F25, Goldilocks};
 
@@ -13,6 +13,7 @@ test_code!(random_gf3, F3, RandomCode<F3>);
 test_code!(random_gf5, F5, RandomCode<F5>);
 test_code!(random_goldilocks, Goldilocks, RandomCode<Goldilocks>);
 test_code!(recognised_grs_gf3, F3, Altered<F3, RECOGNISED>);
+test_code!(a_family_that_needs_a_larger_field, F5, Altered<F5, NEEDS_TWICE_ITS_LENGTH>);
 
 const RECOGNISED: u8 = 0;
 const UNIT_MULTIPLIERS: u8 = 1;
@@ -21,6 +22,7 @@ const EXTENDS_BY_UNITS: u8 = 3;
 const EXTENDS_AFRESH: u8 = 4;
 const LENGTHENS_AFRESH: u8 = 5;
 const LENGTHENS_BY_UNIT_ROWS: u8 = 6;
+const NEEDS_TWICE_ITS_LENGTH: u8 = 7;
 
 /// A GRS code with one change, and its matrix.
 struct Altered<F, const CHANGE: u8>(Grs<F>, Matrix<F>);
@@ -53,8 +55,20 @@ impl<F: Field, const CHANGE: u8> Coefficients<F> for Altered<F, CHANGE> {
     }
 }
 
+impl<F: Field, const CHANGE: u8> Altered<F, CHANGE> {
+    fn check_room(length: usize) -> Result<()> {
+        let (order, needed) =
+            (F::order().try_into().unwrap_or(u64::MAX), (2 * length as u64).saturating_sub(1));
+        if CHANGE == NEEDS_TWICE_ITS_LENGTH && order < needed {
+            return Err(Error::FieldTooSmall { order, needed });
+        }
+        Ok(())
+    }
+}
+
 impl<F: Field, const CHANGE: u8> MdsCode<F> for Altered<F, CHANGE> {
     fn sample(dimension: usize, length: usize, coins: &mut dyn Coins) -> Result<Self> {
+        Self::check_room(length)?;
         let code = Grs::sample(dimension, length, coins)?;
         Ok(Self::from(match CHANGE {
             RECOGNISED => Grs::recognize_assuming_random(&code.matrix(), coins)?,
@@ -65,6 +79,7 @@ impl<F: Field, const CHANGE: u8> MdsCode<F> for Altered<F, CHANGE> {
     }
 
     fn extend(&self, extra: usize, coins: &mut dyn Coins) -> Result<Self> {
+        Self::check_room(self.length() + extra)?;
         let code = self.0.extend(extra, coins)?;
         Ok(Self::from(match CHANGE {
             UNIT_MULTIPLIERS | EXTENDS_BY_UNITS => with_units(&code, self.length(), code.length())?,
@@ -74,6 +89,7 @@ impl<F: Field, const CHANGE: u8> MdsCode<F> for Altered<F, CHANGE> {
     }
 
     fn lengthen(&self, extra: usize, coins: &mut dyn Coins) -> Result<Self> {
+        Self::check_room(self.length() + extra)?;
         let code = self.0.lengthen(extra, coins)?;
         let (rows, cols) = (self.dimension(), self.length());
         let stacked = |i, j| {
@@ -122,4 +138,15 @@ fn lengthening_by_unit_rows_shortens_back_but_marks_the_new_columns_in_any_field
     CodeLaw::Lengthen.check::<F3, Altered<F3, LENGTHENS_BY_UNIT_ROWS>>().assert();
     assert_breaks::<F3, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::LengthenedIsExchangeable, "has probability");
     assert_breaks::<Goldilocks, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::LengthenedIsExchangeable, "hit rate");
+}
+
+#[test]
+fn a_family_whose_codes_are_not_mds_is_told_how_to_say_so() {
+    assert_breaks::<F3, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::Mds, "const ALWAYS_MDS: bool = false");
+}
+
+#[test]
+fn a_field_too_small_for_any_shape_gets_the_familys_own_error() {
+    let advice = "needs a field of at least 5 elements, and this one has 3): test it over a larger field";
+    assert_breaks::<F3, NEEDS_TWICE_ITS_LENGTH>(CodeLaw::ExtendedIsSample, advice);
 }

@@ -11,6 +11,8 @@ mod fields;
 mod parts;
 mod schemes;
 mod servers;
+mod side;
+mod slips;
 
 use privlin::{Coins, Demand, Field, Params, PrivacyScheme, shuffle};
 use privlin_harness::{Audit, Auditor, Method, Verdict, Weights};

@@ -61,6 +61,7 @@ private! {
     a_covered_part_is_private: RandomCode<F3>, (5, 3, 1), [Part::covered(5)];
     a_whole_part_is_private_beside_a_plain_one: RandomCode<F3>, (5, 2, 1), [Part::whole(3)];
     a_plain_part_and_an_aligned_remainder_are_private: RandomCode<F3>, (5, 2, 1), [Part::aligned(3)];
+    a_plain_part_and_an_aligned_remainder_are_private_under_grs: Grs<F3>, (5, 2, 1), [Part::aligned(3)];
     a_plain_part_and_a_lengthened_remainder_are_private: Grs<F3>, (3, 1, 1), [Part::lengthened(2)];
 
     // Where D < k < 2D, the recursion begins with its third case.
@@ -85,8 +86,6 @@ private! {
     a_euclid_part_is_private_over_gf5: Grs<F5>, (4, 3, 1), [Part::euclid(4, 0)];
     #[ignore = "a sweep"]
     a_padded_euclid_part_is_private_over_gf5: Grs<F5>, (3, 1, 1), [Part::euclid(3, 1)];
-    #[ignore = "a sweep"]
-    a_plain_part_and_an_aligned_remainder_are_private_under_grs: Grs<F3>, (5, 2, 1), [Part::aligned(3)];
     #[ignore = "a sweep"]
     two_euclid_parts_are_private: RandomCode<F3>, (6, 2, 1), [Part::euclid(3, 0); 2];
 }
@@ -116,6 +115,13 @@ fn cover_is_private_for_known_weights_up_to_eight_messages() {
             assert_proved(exact::<F5, Matrix<F5>, _>(&Cover, params(k, d, l)));
         }
     }
+}
+
+#[test]
+fn a_cover_with_a_stage_solved_directly_is_private_for_known_weights() {
+    // The smallest such case: the two rules need six sets.
+    assert_eq!(Cover::layout(params(9, 4, 1)).rows(), 5);
+    assert_proved(exact::<F3, Matrix<F3>, _>(&Cover, params(9, 4, 1)));
 }
 
 /// The first `d` columns, as weights on `support`.

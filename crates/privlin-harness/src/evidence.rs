@@ -38,6 +38,14 @@ impl Evidence {
         self.logarithm >= self.threshold
     }
 
+    /// Whether the hits are so unlike those of `rate` that, were it true, this would ever be so less than once in 100.
+    pub(crate) fn rules_out(&self, rate: f64) -> bool {
+        let (hits, misses) = (self.hits as f64, (self.guesses - self.hits) as f64);
+        let ratio = hits * (self.expected / rate).ln() + misses * ((1.0 - self.expected) / (1.0 - rate)).ln();
+        // A tenth of the miss rate is left for a test that ends with neither an alarm nor this.
+        ratio >= -(0.9 * MISS_RATE).ln()
+    }
+
     /// The hit rate nearest the expected one that `guesses` guesses expose 99 times in 100, on the side of it that
     /// has more room. `None` if even a rate halfway to certainty could be missed.
     pub(crate) fn smallest_visible(&self, guesses: u64) -> Option<f64> {
@@ -54,13 +62,18 @@ impl Evidence {
         let (mut low, mut high) = (p, Some((1.0 + p) / 2.0).filter(|&rate| is_seen(rate))?);
         for _ in 0..50 {
             let middle = (low + high) / 2.0;
-            *(if is_seen(middle) { &mut high } else { &mut low }) = middle;
+            if is_seen(middle) {
+                high = middle;
+            } else {
+                low = middle;
+            }
         }
         Some(if self.expected > 0.5 { 1.0 - high } else { high })
     }
 }
 
-fn divergence(a: f64, b: f64) -> f64 {
+/// The Kullback–Leibler divergence of a coin with the rate `a` from one with the rate `b`.
+pub(crate) fn divergence(a: f64, b: f64) -> f64 {
     let term = |a: f64, b: f64| if a > 0.0 { a * (a / b).ln() } else { 0.0 };
     term(a, b) + term(1.0 - a, 1.0 - b)
 }

@@ -27,9 +27,11 @@
 
 pub mod attackers;
 mod audit;
+mod classifier;
 mod evidence;
 mod laws;
 mod macros;
+mod merge;
 mod servers;
 mod subject;
 mod subsets;

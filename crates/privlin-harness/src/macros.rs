@@ -24,6 +24,7 @@ macro_rules! test_code {
             a_sample_has_the_shape_asked_for: Sample,
             deleting_the_new_columns_undoes_extend: Extend,
             shortening_undoes_lengthen: Lengthen,
+            its_codes_are_mds_unless_it_says_otherwise: Mds,
             the_columns_of_a_sample_are_alike: SampleIsExchangeable,
             an_extended_sample_is_like_a_longer_one: ExtendedIsSample,
             the_columns_of_a_lengthened_sample_are_alike: LengthenedIsExchangeable,
@@ -35,7 +36,7 @@ macro_rules! test_code {
 /// Makes a module `$name` with a test for each [`SchemeLaw`](crate::SchemeLaw).
 ///
 /// The third argument says what V is: a code family, from which it is drawn, or `Matrix<F>`, for fixed weights that
-/// the server knows. An optional fifth is a function that adjusts the [`Auditor`](crate::Auditor):
+/// the server knows. A scheme that needs side information gets it, drawn uniformly. An optional fifth is a function that adjusts the [`Auditor`](crate::Auditor):
 ///
 /// ```
 /// use privlin::{Grs, Params, fields::Goldilocks as F, schemes::Euclid};

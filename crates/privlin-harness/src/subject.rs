@@ -1,10 +1,13 @@
-//! A scheme with the type of its weights erased, so that the laws and audits are compiled once for each field.
+//! A scheme with the type of its weights erased, so that the laws are compiled once for each field.
 
 use privlin::rand::{rngs::StdRng, seq::index};
+use privlin::sample::{distinct, step};
 use privlin::{
-    Coefficients, Coins, Demand, Field, Matrix, MdsCode, Params, PrivacyScheme, Query, Result, Scheme,
+    Coefficients, Coins, Demand, Field, Knowledge, Matrix, MdsCode, Params, PrivacyScheme, Query, Result,
+    Scheme,
 };
 
+use crate::attackers::{self, MakeAttacker};
 use crate::walk::rng;
 
 /// What a scheme can be tested with: any [`MdsCode`], or [`Matrix`].
@@ -72,7 +75,9 @@ impl<F: Field> Scenario<F> {
 /// A demand, ready to be asked for.
 pub(crate) trait Client<F> {
     fn query(&self, coins: &mut dyn Coins) -> Result<Query<F>>;
-    fn weights(&self) -> Matrix<F>;
+
+    /// The demand, with V as a plain matrix.
+    fn demand(&self) -> Result<Demand<F, Matrix<F>>>;
 }
 
 impl<F: Field, C: Coefficients<F>> Client<F> for (&dyn PrivacyScheme<F, C>, Demand<F, C>) {
@@ -80,9 +85,47 @@ impl<F: Field, C: Coefficients<F>> Client<F> for (&dyn PrivacyScheme<F, C>, Dema
         self.0.query(&self.1, coins)
     }
 
-    fn weights(&self) -> Matrix<F> {
-        self.1.matrix()
+    fn demand(&self) -> Result<Demand<F, Matrix<F>>> {
+        let (demand, side) = (&self.1, self.1.side_information());
+        let plain = Demand::new(demand.params().messages(), demand.support().to_vec(), demand.matrix())?;
+        inform(plain, (side.messages().to_vec(), side.coefficients().map(<[F]>::to_vec)))
     }
+}
+
+/// Known messages, and their coefficients if only one combination of them is known.
+type Side<F> = (Vec<usize>, Option<Vec<F>>);
+
+fn inform<F: Field, C: Coefficients<F>>(demand: Demand<F, C>, side: Side<F>) -> Result<Demand<F, C>> {
+    match side {
+        (messages, Some(coefficients)) => {
+            demand.with_known_combination_assuming_random(messages, coefficients)
+        }
+        (messages, None) if messages.is_empty() => Ok(demand),
+        (messages, None) => demand.with_known_messages(messages),
+    }
+}
+
+/// Uniform messages outside the support. They ascend, so a scheme that forgets to shuffle them is found out.
+fn draw_known(
+    scheme: &dyn Scheme,
+    params: Params,
+    support: &[usize],
+    coins: &mut dyn Coins,
+) -> Result<Vec<usize>> {
+    let (k, count) = (params.messages(), scheme.knowledge().messages());
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    if count > k - support.len() {
+        return Err(params.unsupported(scheme.name(), "D + M ≤ K"));
+    }
+    step(&(k, support, count), coins, |&(k, support, count), coins| {
+        let taken: Vec<u64> = support.iter().map(|&message| message as u64).collect();
+        let mut known: Vec<usize> =
+            distinct(k as u64, &taken, count, coins)?.into_iter().map(|m| m as usize).collect();
+        known.sort_unstable();
+        Ok(known)
+    })
 }
 
 type MakeClient<'a, F> =
@@ -91,17 +134,23 @@ type MakeClient<'a, F> =
 pub(crate) struct Subject<'a, F> {
     pub(crate) scheme: &'a dyn Scheme,
     pub(crate) is_known: bool,
-    /// The client with an ascending support.
+    /// Makes the client for an ascending support.
     pub(crate) client: Box<MakeClient<'a, F>>,
+    pub(crate) attackers: Vec<MakeAttacker<'a, F>>,
 }
 
 impl<'a, F: Field> Subject<'a, F> {
     pub(crate) fn new<C: Weights<F, Kind>, Kind>(scheme: &'a dyn PrivacyScheme<F, C>) -> Self {
         let client: Box<MakeClient<'a, F>> = Box::new(move |params, scenario, support, coins| {
             let weights = C::make(params, &scenario.weights, coins)?;
-            Ok(Box::new((scheme, Demand::new(params.messages(), scenario.arrange(support), weights)?)))
+            let demand = Demand::new(params.messages(), scenario.arrange(support), weights)?;
+            let known = draw_known(scheme, params, support, coins)?;
+            let is_combination = matches!(scheme.knowledge(), Knowledge::Combination(_));
+            let coefficients =
+                is_combination.then(|| known.iter().map(|_| F::sample_nonzero(coins)).collect());
+            Ok(Box::new((scheme, inform(demand, (known, coefficients))?)))
         });
-        Self { scheme, is_known: C::IS_KNOWN, client }
+        Self { scheme, is_known: C::IS_KNOWN, client, attackers: attackers::shipped() }
     }
 
     /// Known weights are small integers, random elements, and a mean of rank one that leaves a message out.
@@ -127,19 +176,10 @@ impl<'a, F: Field> Subject<'a, F> {
         params: Params,
         scenario: &Scenario<F>,
         rng: &mut StdRng,
-    ) -> (Vec<usize>, Result<Query<F>>) {
+    ) -> Result<(Vec<usize>, Query<F>)> {
         let support = random_support(params, rng);
-        let query = (self.client)(params, scenario, &support, rng).and_then(|client| client.query(rng));
-        (support, query)
-    }
-
-    /// The scheme's error, if it refuses these parameters or this field for each of several demands.
-    pub(crate) fn admits(&self, params: Params) -> Result<()> {
-        self.scheme.rows(params)?;
-        let (scenarios, rng) = (self.scenarios(params)?, &mut rng(0));
-        let mut attempt =
-            |number: usize| self.ask(params, &scenarios[number % scenarios.len()], rng).1.map(drop);
-        (1..12).fold(attempt(0), |so_far, number| so_far.or_else(|_| attempt(number)))
+        let query = (self.client)(params, scenario, &support, rng)?.query(rng)?;
+        Ok((support, query))
     }
 }
 

@@ -10,19 +10,24 @@ pub(crate) struct Walk {
     path: Vec<(u64, u64)>,
     depth: usize,
     odds: u128,
-    /// Once the walk is lost, real randomness: a rejection loop would never end on a run of zeros.
-    lost: Option<Box<StdRng>>,
+    /// Random coins that take over once the tree proves unwalkable. A rejection loop would never end on zeros.
+    fallback: Option<Box<StdRng>>,
 }
 
 impl Walk {
     pub(crate) fn new() -> Self {
-        Self { path: Vec::new(), depth: 0, odds: 1, lost: None }
+        Self { path: Vec::new(), depth: 0, odds: 1, fallback: None }
     }
 
     /// One over the probability of the outcome just run. `None` if the tree is too deep to walk, or if the same
     /// draws did not lead to the same next draw.
     pub(crate) fn odds(&self) -> Option<u128> {
-        (self.lost.is_none() && self.depth == self.path.len()).then_some(self.odds)
+        (self.fallback.is_none() && self.depth == self.path.len()).then_some(self.odds)
+    }
+
+    /// The draws of the outcome just run, but for those from a single number.
+    pub(crate) fn path(&self) -> Vec<u64> {
+        self.path.iter().map(|&(drawn, _)| drawn).collect()
     }
 
     /// Moves to the next outcome, if there is one.
@@ -43,7 +48,7 @@ impl Coins for Walk {
         if n <= 1 {
             return 0;
         }
-        if self.lost.is_none() {
+        if self.fallback.is_none() {
             if self.depth == self.path.len() {
                 self.path.push((0, n));
             }
@@ -53,7 +58,7 @@ impl Coins for Walk {
                 return drawn;
             }
         }
-        self.lost.get_or_insert_with(|| Box::new(rng(0))).below(n)
+        self.fallback.get_or_insert_with(|| Box::new(rng(0))).below(n)
     }
 }
 

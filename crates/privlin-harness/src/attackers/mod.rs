@@ -1,6 +1,7 @@
-//! Attackers for the statistical audit. All of these take part by default.
+//! Attackers for the statistical audit. All of these take part by default, beside the
+//! [classifier](crate::Auditor::classifier).
 //!
-//! An attacker who is reliably wrong has found a leak too, so none needs a twin that guesses the opposite.
+//! A hit rate below D/K is a leak too, so no attacker needs a variant that guesses the opposite.
 
 mod coefficients;
 mod points;
@@ -71,25 +72,25 @@ impl<'a, F> View<'a, F> {
 }
 
 /// Makes an attacker that has seen nothing yet.
-pub(crate) type Recruit<'a, F> = Box<dyn Fn() -> Box<dyn Attacker<F> + 'a> + 'a>;
+pub(crate) type MakeAttacker<'a, F> = Box<dyn Fn() -> Box<dyn Attacker<F> + 'a> + 'a>;
 
-pub(crate) fn recruit<'a, F: Field>(attacker: impl Attacker<F> + Clone + 'a) -> Recruit<'a, F> {
+pub(crate) fn maker<'a, F: Field>(attacker: impl Attacker<F> + Clone + 'a) -> MakeAttacker<'a, F> {
     Box::new(move || Box::new(attacker.clone()))
 }
 
-pub(crate) fn shipped<'a, F: Field>() -> Vec<Recruit<'a, F>> {
+pub(crate) fn shipped<'a, F: Field>() -> Vec<MakeAttacker<'a, F>> {
     vec![
-        recruit(KnownWeights),
-        recruit(SmallCoefficients),
-        recruit(SchurSquare),
-        recruit(SparseRow),
-        recruit(CrossRatios::default()),
-        recruit(BlockSize::Smallest),
-        recruit(BlockSize::Largest),
-        recruit(Coverage::Least),
-        recruit(Coverage::Most),
-        recruit(MessageIndex::Latest),
-        recruit(MessageIndex::Scattered),
+        maker(KnownWeights),
+        maker(SmallCoefficients),
+        maker(SchurSquare),
+        maker(SparseRow),
+        maker(CrossRatios::default()),
+        maker(BlockSize::Smallest),
+        maker(BlockSize::Largest),
+        maker(Coverage::Least),
+        maker(Coverage::Most),
+        maker(MessageIndex::Latest),
+        maker(MessageIndex::Scattered),
     ]
 }
 

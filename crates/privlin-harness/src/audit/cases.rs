@@ -3,21 +3,22 @@
 use privlin::Params;
 
 /// The exact audit takes these first, as far as its budget goes: the smallest case of each shape.
-const EXACT: [[usize; 3]; 10] = [
+const EXACT: [[usize; 3]; 11] = [
     [3, 2, 1], // K < 2D
     [4, 2, 1], // plain parts alone
     [3, 2, 2], // L = D
     [3, 1, 1], // D = 1
+    [5, 2, 1], // unequal parts, the paper's case (i)
     [5, 3, 1], // a remainder that does not divide D
     [4, 3, 2], // 1 < L < D
-    [5, 2, 1], // a plain part and a remainder
+    [5, 2, 2], // unequal parts, the paper's case (ii)
     [4, 3, 1],
     [4, 2, 2],
     [5, 4, 1],
 ];
 
 /// The first five fit the smallest fields.
-const STATISTICAL: [[usize; 3]; 11] = [
+const STATISTICAL: [[usize; 3]; 13] = [
     [5, 2, 1],    // a plain part and a remainder
     [5, 3, 1],    // K < 2D, and sets of unequal weight
     [5, 4, 1],    // four points are the fewest with a cross-ratio
@@ -28,7 +29,17 @@ const STATISTICAL: [[usize; 3]; 11] = [
     [13, 8, 1],   // a deep Euclidean recursion
     [24, 9, 2],   // 1 < L ≤ gcd(K, D)
     [19, 7, 1],   // a remainder that is worth splitting in two
+    [31, 3, 1],   // many parts, whose weights can be compared
+    [41, 4, 2],   // many parts, whose points can be compared
     [100, 23, 4], // several plain parts beside a remainder
+];
+
+/// Cases with K in the hundreds, each with its number of queries: enough for a gross leak.
+const LARGE: [([usize; 3], u64); 4] = [
+    ([259, 3, 1], 50),   // very many parts, in the smallest fields too
+    ([262, 12, 2], 100), // an aligned remainder of twelve rows
+    ([400, 66, 2], 130), // a support that no machine word holds
+    ([997, 20, 3], 50),  // a large lengthened remainder
 ];
 
 /// Every K, D and L up to this K, in ascending order.
@@ -43,17 +54,35 @@ pub(super) fn exact() -> Vec<Params> {
     first.iter().copied().chain(rest).collect()
 }
 
-/// The listed cases that a scheme takes, if need be with L = 1 or L = D. If they are few, its smallest others.
-pub(super) fn statistical(admits: &dyn Fn(Params) -> bool) -> Vec<Params> {
-    let nearest = |&[k, d, l]: &[usize; 3]| {
-        [l, 1, d].into_iter().filter_map(|l| Params::new(k, d, l).ok()).find(|&params| admits(params))
-    };
-    let listed: Vec<Params> = STATISTICAL.iter().filter_map(nearest).collect();
+pub(crate) fn large() -> impl Iterator<Item = Params> {
+    LARGE.iter().filter_map(|&([k, d, l], _)| Params::new(k, d, l).ok())
+}
+
+pub(super) fn usual_queries(params: Params) -> u64 {
+    (15_000 / params.messages() as u64).max(200)
+}
+
+/// The case, if the scheme takes it, or else with L = 1 or L = D.
+fn nearest([k, d, l]: [usize; 3], admits: &dyn Fn(Params) -> bool) -> Option<Params> {
+    [l, 1, d].into_iter().filter_map(|l| Params::new(k, d, l).ok()).find(|&params| admits(params))
+}
+
+/// The listed cases that a scheme takes, with their queries. If the small ones are few, its smallest others too.
+pub(super) fn statistical(admits: &dyn Fn(Params) -> bool) -> Vec<(Params, u64)> {
+    let listed: Vec<Params> = STATISTICAL.iter().filter_map(|&case| nearest(case, admits)).collect();
+    let missing = 4usize.saturating_sub(listed.iter().filter(|params| params.messages() <= 24).count());
     // D = 1 has the least to go wrong, so it comes last.
     let (wide, single): (Vec<_>, Vec<_>) =
         all_up_to(24).filter(has_a_secret).partition(|params| params.support_size() > 1);
     let others = wide.into_iter().chain(single).filter(|params| !listed.contains(params) && admits(*params));
-    listed.iter().copied().chain(others.take(4usize.saturating_sub(listed.len()))).collect()
+    let small =
+        listed.iter().copied().chain(others.take(missing)).map(|params| (params, usual_queries(params)));
+    small.chain(LARGE.iter().filter_map(|&(case, queries)| Some((nearest(case, admits)?, queries)))).collect()
+}
+
+/// The cheapest case with unequal parts that a scheme takes.
+pub(super) fn unequal_parts(admits: &dyn Fn(Params) -> bool) -> Option<Params> {
+    [[5, 2, 1], [7, 3, 1], [11, 4, 2]].into_iter().find_map(|case| nearest(case, admits))
 }
 
 fn has_a_secret(params: &Params) -> bool {

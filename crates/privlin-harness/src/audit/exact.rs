@@ -1,24 +1,19 @@
 //! The exact audit: every outcome of the coins for every support, and posteriors as fractions.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 use hashbrown::HashMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
-use privlin::{Coins, Field, Matrix, Params, Privacy, Query, Ratio, Result};
+use privlin::{Params, Privacy, Ratio};
 
+use super::audited::{Prepare, Seen};
 use super::meter::Meter;
 use super::report::{Finding, Leak};
+use crate::merge::{Fraction, Merging, Steps, multiply};
 use crate::subject::random_support;
 use crate::subsets::{count, subsets};
 use crate::walk::{Probe, Walk, rng};
-
-/// Makes all the queries that the server sees for one demand.
-pub(super) type Ask<'a, F> = Box<dyn Fn(&mut dyn Coins) -> Result<Vec<Query<F>>> + 'a>;
-
-/// Draws a demand on an ascending support. It is apart from [`Ask`] so that V is drawn once for many outcomes.
-pub(super) type Prepare<'a, F> = dyn Fn(&[usize], &mut dyn Coins) -> Result<Ask<'a, F>> + 'a;
 
 const PROBES: u64 = 8;
 
@@ -26,7 +21,7 @@ const NOT_WALKABLE: &str = "its outcomes cannot be walked: they are too many, or
                             from another source than its coins";
 
 /// About how many outcomes there are. Infinite if they are far beyond `budget`, or not decided by the coins.
-pub(super) fn estimate<F: Field>(params: Params, budget: f64, prepare: &Prepare<'_, F>) -> f64 {
+pub(super) fn estimate(params: Params, budget: f64, prepare: &Prepare<'_>, steps: &Steps) -> f64 {
     let supports = count(params.messages(), params.support_size());
     let mut mean = 0.0;
     for seed in 0..PROBES {
@@ -35,39 +30,44 @@ pub(super) fn estimate<F: Field>(params: Params, budget: f64, prepare: &Prepare<
         }
         let support = random_support(params, &mut rng(seed));
         let [first, again] = [(); 2].map(|()| {
-            let mut probe = Probe::new(seed);
-            (prepare(&support, &mut probe).and_then(|ask| ask(&mut probe)), probe.outcomes)
+            let mut probe = Merging::new(Probe::new(seed), steps);
+            // Where the demands alone are too many, no time is spent on merging the query's steps.
+            let ask =
+                prepare(&support, &mut probe).ok().filter(|_| supports * probe.coins.outcomes <= budget);
+            (ask.map(|ask| ask(&mut probe).map(|seen| seen.bytes())), probe.coins.outcomes)
         });
         mean += if first.0 == again.0 { supports * first.1 / PROBES as f64 } else { f64::INFINITY };
     }
     mean
 }
 
-/// How many outcomes of one support, each of probability 1/`odds`, gave one view.
+/// A probability of `outcomes`/`odds` that one support gives one view.
 struct Share {
     support: usize,
     odds: u128,
-    outcomes: u64,
+    outcomes: u128,
 }
 
-/// Walks every outcome. `known` is V, if the server knows it, for the print of a leak.
-pub(super) fn run<F: Field>(
+/// Walks every outcome. `known` is the print of V, if the server knows it.
+pub(super) fn run(
     params: Params,
     privacy: Privacy,
-    known: Option<&Matrix<F>>,
-    prepare: &Prepare<'_, F>,
+    known: &str,
+    prepare: &Prepare<'_>,
+    steps: &Steps,
     meter: &mut Meter<'_>,
 ) -> Finding {
-    let mut views = HashMap::new();
+    let (mut indices, mut views) = (HashMap::new(), Vec::new());
     let mut shares: Vec<Vec<Share>> = Vec::new();
     let mut supports = Vec::new();
     for support in subsets(params.messages(), params.support_size()) {
-        let walked = walk(&support, prepare, meter, &mut |queries, odds| {
-            let view = *views.entry(queries).or_insert(shares.len());
+        let walked = walk(&support, prepare, steps, meter, &mut |seen, probability| {
+            let view = *indices.entry(seen.bytes()).or_insert(shares.len());
             if view == shares.len() {
                 shares.push(Vec::new());
+                views.push(seen);
             }
-            add(&mut shares[view], supports.len(), odds);
+            add(&mut shares[view], supports.len(), probability);
         });
         if let Err(finding) = walked {
             return finding;
@@ -79,18 +79,18 @@ pub(super) fn run<F: Field>(
     else {
         return Finding::Proved;
     };
-    let queries = views.into_iter().find_map(|(queries, index)| (index == view).then_some(queries));
-    Leak::Posterior { privacy, query: print(&queries.unwrap_or_default(), known), messages, posterior, prior }
+    Leak::Posterior { privacy, query: format!("{known}{}", views[view].print()), messages, posterior, prior }
         .into()
 }
 
-fn walk<F: Field>(
+fn walk(
     support: &[usize],
-    prepare: &Prepare<'_, F>,
+    prepare: &Prepare<'_>,
+    steps: &Steps,
     meter: &mut Meter<'_>,
-    record: &mut dyn FnMut(Vec<Query<F>>, u128),
-) -> std::result::Result<(), Finding> {
-    let (mut weights, mut coins) = (Walk::new(), Walk::new());
+    record: &mut dyn FnMut(Box<dyn Seen>, Fraction),
+) -> Result<(), Finding> {
+    let [mut weights, mut coins] = [(); 2].map(|()| Merging::new(Walk::new(), steps));
     loop {
         let ask = prepare(support, &mut weights).map_err(Leak::Refusal)?;
         loop {
@@ -100,9 +100,10 @@ fn walk<F: Field>(
                     meter.done
                 )));
             }
-            let queries = ask(&mut coins).map_err(Leak::Refusal)?;
-            let odds = weights.odds().zip(coins.odds()).and_then(|(first, second)| first.checked_mul(second));
-            record(queries, odds.ok_or_else(|| Finding::Inconclusive(NOT_WALKABLE.into()))?);
+            let seen = ask(&mut coins).map_err(Leak::Refusal)?;
+            let probability =
+                weights.probability().zip(coins.probability()).and_then(|(a, b)| multiply(a, b));
+            record(seen, probability.ok_or_else(|| Finding::Inconclusive(NOT_WALKABLE.into()))?);
             if !coins.advance() {
                 break;
             }
@@ -113,15 +114,15 @@ fn walk<F: Field>(
     }
 }
 
-fn add(shares: &mut Vec<Share>, support: usize, odds: u128) {
+fn add(shares: &mut Vec<Share>, support: usize, (outcomes, odds): Fraction) {
     match shares
         .iter_mut()
         .rev()
         .take_while(|share| share.support == support)
         .find(|share| share.odds == odds)
     {
-        Some(share) => share.outcomes += 1,
-        None => shares.push(Share { support, odds, outcomes: 1 }),
+        Some(share) => share.outcomes += outcomes,
+        None => shares.push(Share { support, odds, outcomes }),
     }
 }
 
@@ -166,21 +167,4 @@ fn judge(params: Params, claim: Privacy, supports: &[Vec<usize>], views: &[Vec<S
         return individual;
     }
     worst(Privacy::Joint, Ratio::new(1u8.into(), supports.len().into()))
-}
-
-fn print<F: Field>(queries: &[Query<F>], known: Option<&Matrix<F>>) -> String {
-    let inline = |matrix: &Matrix<F>| matrix.to_string().replace('\n', " ");
-    let mut text = known.map_or(String::new(), |known| format!("  V = {}, and\n", inline(known)));
-    for query in queries {
-        text += "  the query\n";
-        for block in query.blocks() {
-            let _ = writeln!(
-                text,
-                "    messages {:?}, rows {}",
-                block.messages(),
-                inline(&block.echelon().matrix())
-            );
-        }
-    }
-    text.trim_end().into()
 }

@@ -1,10 +1,14 @@
 //! The two audits of privacy, and the choice between them.
 
+mod audited;
 mod auditor;
 mod cases;
 mod exact;
 mod meter;
+mod part_choice;
 mod report;
+mod session;
+pub(crate) mod shapes;
 mod statistical;
 
 use std::time::Duration;
@@ -12,9 +16,10 @@ use std::time::Duration;
 use privlin::{Coins, Field, Params, Privacy, PrivacyScheme, Query, Result};
 
 pub use self::auditor::Auditor;
-pub(crate) use self::cases::all_up_to;
+pub(crate) use self::cases::{all_up_to, large};
 use self::meter::Meter;
 pub use self::report::{Audit, Leak, Method, Verdict};
+use crate::merge::Steps;
 use crate::subject::{Weights, random_support};
 use crate::walk::rng;
 
@@ -49,7 +54,7 @@ fn thorough<F: Field>(auditor: Auditor<'_, F>) -> Auditor<'_, F> {
 /// The exact audit of a server that sees several queries for one support, within a budget of `outcomes`.
 ///
 /// `ask` is given each support in ascending order, and returns all that the server sees. Weights that it fixes count
-/// as known to the server, and those that it draws from the coins as secret.
+/// as known to the server, and those that it draws from the coins as secret. No outcomes are merged.
 pub fn audit_sequence<F: Field>(
     params: Params,
     privacy: Privacy,
@@ -58,12 +63,12 @@ pub fn audit_sequence<F: Field>(
 ) -> Result<Audit> {
     let (ask, rng) = (&ask, &mut rng(0));
     ask(&random_support(params, rng), rng)?;
-    let prepare: &exact::Prepare<'_, F> = &|support, _| {
+    let prepare: &audited::Prepare<'_> = &|support, _| {
         let support = support.to_vec();
-        Ok(Box::new(move |coins| ask(&support, coins)))
+        Ok(Box::new(move |coins| Ok(Box::new(ask(&support, coins)?))))
     };
     let mut silent = |_| {};
     let mut meter = Meter::new(outcomes, &mut silent);
-    let finding = exact::run(params, privacy, None, prepare, &mut meter);
+    let finding = exact::run(params, privacy, "", prepare, &Steps::new(0), &mut meter);
     Ok(Audit { params, privacy, method: Method::Exact, queries: meter.done, finding })
 }

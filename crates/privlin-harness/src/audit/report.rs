@@ -5,7 +5,7 @@ use std::fmt;
 use num_bigint::BigUint;
 use privlin::{Error, Params, Privacy, Ratio};
 
-use crate::evidence::FALSE_ALARM_RATE;
+use crate::evidence::{Evidence, FALSE_ALARM_RATE};
 
 /// An audit's judgement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +65,11 @@ pub enum Leak {
 }
 
 impl Leak {
+    pub(super) fn hit_rate(attacker: String, messages: usize, evidence: &Evidence) -> Self {
+        let &Evidence { hits, guesses, expected, .. } = evidence;
+        Self::HitRate { attacker, messages, hits, guesses, expected }
+    }
+
     /// The promise that a query breaks; `None` for a leak through an error.
     pub fn privacy(&self) -> Option<Privacy> {
         match self {
@@ -87,6 +92,18 @@ pub(super) enum Finding {
     },
     Leak(Box<Leak>),
     Inconclusive(String),
+}
+
+impl Finding {
+    /// A pass, if so many `guesses` in the `test` would have shown a gross leak.
+    pub(super) fn unrefuted(attackers: usize, test: &Evidence, guesses: u64, queries: u64) -> Self {
+        match test.smallest_visible(guesses) {
+            Some(smallest_leak) => Self::Unrefuted { attackers, smallest_leak },
+            None => Self::Inconclusive(format!(
+                "{guesses} guesses in {queries} queries are too few to be sure of seeing even a gross leak"
+            )),
+        }
+    }
 }
 
 impl From<Leak> for Finding {
@@ -206,8 +223,12 @@ impl fmt::Display for Audit {
             Finding::Proved => write!(f, "over all {queries} outcomes, all supports have the same posterior"),
             Finding::Unrefuted { attackers, smallest_leak } => write!(
                 f,
-                "in {queries} queries none of {attackers} attackers strayed from the hit rate {}; one of {} would \
-                 have been seen 99 times in 100 (false-alarm rate {FALSE_ALARM_RATE:e})",
+                "in {queries} queries {} from the hit rate {}; one of {} would have been seen 99 times in 100 \
+                 (false-alarm rate {FALSE_ALARM_RATE:e})",
+                match attackers {
+                    1 => "the attacker did not stray".into(),
+                    _ => format!("none of {attackers} attackers strayed"),
+                },
                 rate(d as f64 / k as f64),
                 rate(*smallest_leak),
             ),

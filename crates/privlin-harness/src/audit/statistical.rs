@@ -1,57 +1,66 @@
 //! The statistical audit: attackers guess, and their hit rates are held against the prior.
 
-use privlin::{Field, Matrix, Params, Privacy, Result};
+use privlin::{Params, Privacy, Result};
 
+use super::audited::Audited;
 use super::meter::Meter;
 use super::report::{Finding, Leak};
-use crate::attackers::{Attacker, View};
+use super::session::Settings;
+use crate::classifier::Classifier;
 use crate::evidence::Evidence;
-use crate::subject::Subject;
 use crate::walk::rng;
 
-/// One of `cases` audits that share the false-alarm rate. An error is the scheme's refusal of the parameters.
-pub(super) fn run<F: Field>(
-    subject: &Subject<'_, F>,
+/// One of `among` audits that share the false-alarm rate. An error is the scheme's refusal of the parameters.
+pub(super) fn run(
+    audited: &dyn Audited,
     params: Params,
-    mut attackers: Vec<Box<dyn Attacker<F> + '_>>,
-    (seed, cases): (u64, usize),
+    settings: &Settings,
+    among: usize,
     meter: &mut Meter<'_>,
 ) -> Result<Finding> {
-    let blank = blank_evidence(params, subject.scheme.privacy(), attackers.len() * cases);
-    let mut evidence = vec![blank.clone(); attackers.len()];
-    meter.needed = (1..1000).find(|&guesses| blank[0].1.smallest_visible(guesses).is_some()).unwrap_or(0);
-    let scenarios = subject.scenarios(params)?;
-    let known: Vec<_> = scenarios.iter().map(|scenario| scenario.known().map(Matrix::into_echelon)).collect();
-    let rng = &mut rng(seed);
-    for (scenario, known) in scenarios.iter().zip(&known).cycle() {
-        if !meter.take() {
-            break;
-        }
-        let (support, query) = match subject.ask(params, scenario, rng) {
-            (support, Ok(query)) => (support, query),
-            (_, Err(error)) => {
+    let mut trials = audited.trials(params)?;
+    let names = trials.names();
+    // The classifier guesses twice: who is in the support, and who is not.
+    let guessers = names.len() + 2 * usize::from(settings.has_classifier);
+    let blank = blank_evidence(params, audited.scheme().privacy(), guessers * among);
+    let mut classifier = settings.has_classifier.then(|| Classifier::new(blank[0].1.expected));
+    let mut evidence = vec![blank.clone(); guessers];
+    if settings.time_limit.is_some() {
+        meter.needed = (1..1000).find(|&guesses| blank[0].1.smallest_visible(guesses).is_some()).unwrap_or(0);
+    }
+    let rng = &mut rng(settings.seed);
+    while meter.take() {
+        let support = match trials.advance(rng) {
+            Ok(support) => support,
+            Err(error) => {
                 if meter.done == 1 {
-                    subject.admits(params)?;
+                    audited.admits(params)?;
                 }
                 return Ok(Leak::Refusal(error).into());
             }
         };
-        let view = View::new(params, &query, known.as_ref());
-        for (attacker, evidence) in attackers.iter_mut().zip(&mut evidence) {
-            if let Some((messages, found)) = score(&attacker.guess(&view), params, &support, evidence) {
-                let (attacker, &Evidence { hits, guesses, expected, .. }) = (attacker.name().into(), found);
-                return Ok(Leak::HitRate { attacker, messages, hits, guesses, expected }.into());
+        let (fixed, learnt) = evidence.split_at_mut(names.len());
+        for ((suspects, name), tests) in trials.guesses().iter().zip(&names).zip(fixed) {
+            if let Some((messages, found)) = score(suspects, params, &support, tests) {
+                return Ok(Leak::hit_rate(name.clone(), messages, found).into());
+            }
+        }
+        let guesses =
+            classifier.as_mut().and_then(|it| Some(it.guess_then_learn(&trials.sketch()?, &support)));
+        for (guess, tests) in guesses.into_iter().flatten().zip(learnt) {
+            let Some((suspects, feature)) = guess else { continue };
+            if let Some((messages, found)) = score(&suspects, params, &support, tests) {
+                return Ok(Leak::hit_rate(format!("classifier, by {feature}"), messages, found).into());
             }
         }
     }
     let most_guesses = evidence.iter().map(|evidence| evidence[0].1.guesses).max().unwrap_or(0);
-    Ok(match blank[0].1.smallest_visible(most_guesses) {
-        Some(smallest_leak) => Finding::Unrefuted { attackers: attackers.len(), smallest_leak },
-        None => Finding::Inconclusive(format!(
-            "{most_guesses} guesses in {} queries are too few to be sure of seeing even a gross leak",
-            meter.done
-        )),
-    })
+    Ok(Finding::unrefuted(
+        names.len() + usize::from(settings.has_classifier),
+        &blank[0].1,
+        most_guesses,
+        meter.done,
+    ))
 }
 
 /// How many of an attacker's first suspects must all be right for a hit, and the test of that hit rate.

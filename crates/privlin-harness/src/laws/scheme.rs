@@ -1,14 +1,14 @@
 //! The laws of a scheme.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
-use privlin::bounds::converse_rows;
-use privlin::{Dataset, Demand, Error, Field, Matrix, Params, Query};
+use privlin::bounds::{converse_rows, converse_rows_knowing};
+use privlin::{Dataset, Demand, Error, Field, Matrix, Params, Query, Scheme};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use super::{Outcome, Report, require, text};
-use crate::audit::{Audit, Auditor, Method, Verdict, all_up_to};
+use crate::audit::{Audit, Auditor, Method, Verdict, all_up_to, large, shapes};
 use crate::subject::{Scenario, Subject, random_support};
 use crate::walk::rng;
 
@@ -20,7 +20,8 @@ pub enum SchemeLaw {
     Recovery,
     /// A query's rows, and so its rank, are at most the scheme's `rows()`.
     Rows,
-    /// `rows()` is not below the converse bound, which no private scheme beats.
+    /// `rows()` is not below the converse bound, which no private scheme beats. With side information the bound is
+    /// the weaker [`converse_rows_knowing`].
     Converse,
     /// A query fails for every demand with one error, or for none. It fails wherever `rows()` does, and elsewhere only
     /// as unsupported or for a field that is too small.
@@ -43,42 +44,55 @@ impl<F: Field> Auditor<'_, F> {
         if let Err(error) = F::self_check() {
             return Report::new(&law, Err(text(error)));
         }
-        let subject = &self.subject;
+        let (subject, known) = (&self.subject, self.subject.scheme.knowledge().messages());
         let property: Property<'_> = match law {
             SchemeLaw::Recovery => &|params, seed| recovers(subject, params, seed),
             SchemeLaw::Rows => &|params, seed| keeps_to_its_rows(subject, params, seed),
-            SchemeLaw::Converse => {
-                &|params, _| respects_the_converse(subject.scheme.rows(params).ok(), params)
-            }
+            SchemeLaw::Converse => &|params, _| respects_the_converse(subject.scheme, params),
             SchemeLaw::Refusal => &|params, seed| refuses_evenly(subject, params, seed),
-            SchemeLaw::Privacy => return Report::of_audits(&law, self.audit_all_cases()),
+            SchemeLaw::Privacy => return Report::of_audits(self.session().all_cases(), known),
         };
-        Report::new(&law, search(property, &self.cases, self.seed))
+        Report::new(&law, search(property, &self.settings.cases, self.settings.seed, known))
     }
 }
 
 impl Report {
-    pub(super) fn of_audits(law: &dyn std::fmt::Debug, audits: Vec<Audit>) -> Self {
+    fn of_audits(audits: Vec<Audit>, known: usize) -> Self {
         let passes = |method| {
-            audits.iter().filter(|audit| audit.method() == method && audit.verdict() == Verdict::Pass).count()
+            let passed =
+                audits.iter().filter(|audit| audit.method() == method && audit.verdict() == Verdict::Pass);
+            let mut cases: Vec<Params> = passed.map(Audit::params).collect();
+            cases.sort_by_key(|params| (params.messages(), params.support_size(), params.dimension()));
+            cases.dedup();
+            cases
         };
-        let outcome = match (passes(Method::Exact), passes(Method::Statistical)) {
-            _ if audits.iter().any(|audit| audit.leak().is_some()) => Err("an audit found a leak".into()),
-            (0, 0) => Err("no audit could judge it: add a case that it takes, or raise the budgets".into()),
-            (exact, statistical) => {
-                Ok(format!("proved in {exact} cases, and unrefuted in {statistical} more"))
-            }
+        let (proved, unrefuted) = (passes(Method::Exact), passes(Method::Statistical));
+        let outcome = if audits.iter().any(|audit| audit.leak().is_some()) {
+            Err("an audit found a leak".into())
+        } else if proved.is_empty() && unrefuted.is_empty() {
+            Err("no audit could judge it: add a case that it takes, or raise the budgets".into())
+        } else {
+            Ok(format!(
+                "proved in {} cases, and unrefuted in {} more{}{}",
+                proved.len(),
+                unrefuted.len(),
+                shapes::clause("no proof reached", &shapes::unreached(&proved, known)),
+                shapes::clause(
+                    "no audit reached",
+                    &shapes::unreached(&[&proved[..], &unrefuted].concat(), known)
+                ),
+            ))
         };
-        Self { audits, ..Self::new(law, outcome) }
+        Self { audits, ..Self::new(&SchemeLaw::Privacy, outcome) }
     }
 }
 
-/// Random cases, shrunk if one fails; then every small case, and the added ones.
-fn search(property: Property<'_>, added: &[Params], seed: u64) -> Outcome {
-    let taken = Cell::new(0);
+/// Random cases, shrunk if one fails; then every small case, a few large ones, and the added ones.
+fn search(property: Property<'_>, added: &[Params], seed: u64, known: usize) -> Outcome {
+    let taken = RefCell::new(Vec::new());
     let check = |params: Params, seed| {
         let is_taken = property(params, seed).map_err(|failure| format!("at {params}, {failure}"))?;
-        taken.set(taken.get() + usize::from(is_taken));
+        taken.borrow_mut().extend(is_taken.then_some(params));
         Ok::<(), String>(())
     };
     // Independent numbers shrink well, and taking minima puts weight on L = D and on the largest remainder.
@@ -93,11 +107,18 @@ fn search(property: Property<'_>, added: &[Params], seed: u64) -> Outcome {
     if let Err(TestError::Fail(reason, _) | TestError::Abort(reason)) = searched {
         return Err(reason.to_string());
     }
-    for (params, offset) in all_up_to(7).chain(added.iter().flat_map(|&params| [params; 6])).zip(0..) {
+    for (params, offset) in
+        all_up_to(7).chain(large()).chain(added.iter().flat_map(|&params| [params; 6])).zip(0..)
+    {
         check(params, seed.wrapping_add(offset))?;
     }
-    require!(taken.get() > 0, "it refuses all parameters that were tried: add a case that it takes");
-    Ok(format!("checked in {} cases", taken.get()))
+    let taken = taken.into_inner();
+    require!(!taken.is_empty(), "it refuses all parameters that were tried: add a case that it takes");
+    Ok(format!(
+        "checked in {} cases{}",
+        taken.len(),
+        shapes::clause("not reached", &shapes::unreached(&taken, known))
+    ))
 }
 
 /// A demand, with plain weights, and its query.
@@ -116,7 +137,7 @@ fn ask<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u64) -> privlin
     privlin::shuffle(&mut support, rng);
     let client = (subject.client)(params, &scenario, &support, rng)?;
     let query = client.query(rng)?;
-    Ok((Demand::new(params.messages(), support, client.weights())?, query))
+    Ok((client.demand()?, query))
 }
 
 fn recovers<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u64) -> Outcome<bool> {
@@ -124,8 +145,13 @@ fn recovers<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u64) -> Ou
     let (v, support, rng) = (demand.coefficients(), demand.support(), &mut rng(!seed));
     let x = Matrix::from_fn(params.messages(), 3, |_, _| F::sample(rng));
     let wanted = x.select_rows(support).and_then(|selected| v.mul(&selected)).map_err(text)?;
-    let found =
-        Dataset::new(x).and_then(|x| x.answer(&query)).and_then(|answer| query.recover(&demand, &answer));
+    let side = demand.side_information();
+    let mut known = x.select_rows(side.messages()).map_err(text)?;
+    if let Some(coefficients) = side.coefficients() {
+        known = Matrix::from_fn(1, coefficients.len(), |_, j| coefficients[j]).mul(&known).map_err(text)?;
+    }
+    let answer = Dataset::new(x).and_then(|x| x.answer(&query));
+    let found = answer.and_then(|answer| query.recover_knowing(&demand, &answer, &known));
     let found = found.map_err(|error| format!("on the support {support:?}, {error}"))?;
     require!(found == wanted, "on the support {support:?}, it recovers\n{found}\nin place of\n{wanted}");
     Ok(true)
@@ -140,8 +166,12 @@ fn keeps_to_its_rows<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u
     Ok(true)
 }
 
-fn respects_the_converse(rows: Option<usize>, params: Params) -> Outcome<bool> {
-    let (Some(rows), converse) = (rows, converse_rows(params)) else { return Ok(false) };
+fn respects_the_converse(scheme: &dyn Scheme, params: Params) -> Outcome<bool> {
+    let Ok(rows) = scheme.rows(params) else { return Ok(false) };
+    let converse = match scheme.knowledge().messages() {
+        0 => converse_rows(params),
+        known => converse_rows_knowing(params, known),
+    };
     require!(rows >= converse, "`rows()` is {rows}, and no private scheme downloads fewer than {converse}");
     Ok(true)
 }
