@@ -1,4 +1,4 @@
-//! CSV and .npy tables in and out of [`privlin`], and decimals to and from field elements.
+//! Tables in and out of [`privlin`], and decimals to and from field elements.
 //!
 //! A server loads a [`Table`], publishes its [`Description`] and answers queries from its [`Data`]. A client
 //! resolves its [`Weights`] against the description alone. The [`Plan`] that results gives it a demand, and turns
@@ -23,6 +23,14 @@
 //! assert_eq!(csv, b"shop,sum\nNorth,3.75\nSouth,\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Delimited text and .npy arrays are always read. These features add more:
+//!
+//! | Feature | Files |
+//! |---|---|
+//! | `parquet` | Parquet |
+//! | `workbooks` | Excel and OpenDocument |
+//! | `zip` | .npz, and a zip archive of a table |
 
 mod build;
 mod cell;
@@ -30,7 +38,8 @@ mod columns;
 mod decimal;
 mod description;
 mod error;
-mod fill;
+mod formats;
+mod limits;
 mod load;
 mod missing;
 mod names;

@@ -1,15 +1,16 @@
 //! Loading a table from a file.
 
 use crate::error::{Result, Role};
+use crate::formats::Format;
 use crate::notes::Notes;
-use crate::npy;
 use crate::options::Options;
 use crate::source::{Progress, Source};
 use crate::table::Table;
-use crate::text::load_text;
+use crate::{npy, text};
 
 impl Table {
-    /// Reads delimited text or a .npy array.
+    /// Reads delimited text or a .npy array, and with the crate's features a Parquet file, a workbook, or a zip
+    /// archive that holds one of these.
     pub fn load(source: Source, options: &Options) -> Result<Self> {
         Self::load_with_progress(source, options, |_, _| {})
     }
@@ -23,14 +24,22 @@ impl Table {
     ) -> Result<Self> {
         let mut notes = Notes::new(Role::Table);
         let progress = &mut Progress::new(&source, &mut progress);
-        let loaded = source.start().and_then(|start| match start.starts_with(npy::MAGIC) {
-            true => npy::load(&source, options, progress),
-            false => load_text(&source, options, &mut notes, progress).map(|(description, data)| Self {
-                description,
-                planes: vec![data],
-                notes: Notes::new(Role::Table),
-            }),
-        });
-        Ok(loaded.map_err(|error| error.in_file(source.name(), Role::Table))?.after_notes(notes))
+        let loaded = read(&source, options, &mut notes, progress);
+        // A file that is being rewritten can look damaged in any way.
+        let table = source
+            .check_unchanged()
+            .and(loaded)
+            .map_err(|error| error.in_file(source.name(), Role::Table))?;
+        progress.finish();
+        Ok(table.after_notes(notes))
+    }
+}
+
+fn read(source: &Source, options: &Options, notes: &mut Notes, progress: &mut Progress<'_>) -> Result<Table> {
+    match Format::of(source, options, notes)? {
+        Format::Npy => npy::load(source, options, progress),
+        #[cfg(feature = "parquet")]
+        Format::Parquet => crate::formats::parquet::load(source, options, notes, progress),
+        format => text::load(source, format, options, notes, progress),
     }
 }

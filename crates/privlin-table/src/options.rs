@@ -14,6 +14,11 @@ fn bad_option(value: &str, expected: &'static str) -> Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiter(pub(crate) u8);
 
+impl Delimiter {
+    /// That of a sheet, whose cells need none.
+    pub(crate) const NONE: Self = Self(0);
+}
+
 const DELIMITERS: [(&str, u8); 6] =
     [("comma", b','), ("semicolon", b';'), ("tab", b'\t'), ("space", b' '), ("pipe", b'|'), ("\\t", b'\t')];
 
@@ -23,7 +28,9 @@ impl FromStr for Delimiter {
     fn from_str(text: &str) -> Result<Self, Error> {
         match (DELIMITERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)), text.as_bytes()) {
             (Some(&(_, byte)), _) => Ok(Self(byte)),
-            (_, &[byte]) if !byte.is_ascii_alphanumeric() && !b"\"\r\n.+-".contains(&byte) => Ok(Self(byte)),
+            (_, &[byte]) if !byte.is_ascii_alphanumeric() && !b"\0\"\r\n.+-".contains(&byte) => {
+                Ok(Self(byte))
+            }
             _ => Err(bad_option(
                 text,
                 "comma, semicolon, tab, space, pipe or one character that no number holds",
@@ -126,14 +133,18 @@ impl fmt::Display for Messages {
 
 /// How to read a table or a weights file. Whatever is left unset, or set to `None`, is guessed.
 ///
-/// Errors and notes name the flag given with each method. About a weights file they put `weights-` in front of
-/// it, as in `--weights-delimiter`. A column is given by its name, or else by its position from 1.
+/// Errors and notes name each option in a [`Style`](crate::Style). A flag about a weights file has `weights-` in
+/// front, as in `--weights-delimiter`. A column is given by its name, or else by its position from 1.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     pub(crate) header: Option<bool>,
     pub(crate) delimiter: Option<Delimiter>,
     pub(crate) skip: Option<u64>,
+    pub(crate) stop: Option<u64>,
+    pub(crate) header_rows: Option<u64>,
+    pub(crate) keep_empty_rows: bool,
+    pub(crate) sheet: Option<String>,
     pub(crate) decimal: Option<DecimalMark>,
     pub(crate) encoding: Option<Encoding>,
     pub(crate) text: Vec<String>,
@@ -158,6 +169,26 @@ impl Options {
     /// `--skip`: the number of lines above the table, blank ones included.
     pub fn skip(self, lines: impl Into<Option<u64>>) -> Self {
         Self { skip: lines.into(), ..self }
+    }
+
+    /// `--stop`: the last line of the table, from 1.
+    pub fn stop(self, line: impl Into<Option<u64>>) -> Self {
+        Self { stop: line.into(), ..self }
+    }
+
+    /// `--header-rows`: the number of rows of the header, blank ones left out.
+    pub fn header_rows(self, rows: impl Into<Option<u64>>) -> Self {
+        Self { header_rows: rows.into(), ..self }
+    }
+
+    /// `--keep-empty-rows`: take a row of empty cells for one whose values are all missing. For tables only.
+    pub fn keep_empty_rows(self, keep_empty_rows: bool) -> Self {
+        Self { keep_empty_rows, ..self }
+    }
+
+    /// `--sheet`: the sheet of a workbook, or the file or array in an archive, by name or by position from 1.
+    pub fn sheet(self, sheet: impl Into<Option<String>>) -> Self {
+        Self { sheet: sheet.into(), ..self }
     }
 
     /// `--decimal`: the decimal mark.

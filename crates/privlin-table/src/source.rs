@@ -1,6 +1,6 @@
 //! Bytes that can be read more than once.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -8,34 +8,24 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use crate::error::{Cause, Error, Result, Role};
+use crate::formats::Member;
+use crate::steady::SteadyFile;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
-const UNSUPPORTED: [(&[u8], &str); 10] = [
-    (b"PK\x03\x04", "a zip archive, such as an .xlsx, .ods or .npz file"),
-    (b"\xd0\xcf\x11\xe0", "an old Office document, such as an .xls file"),
-    (b"PAR1\x15", "a Parquet file"),
-    (b"ARROW1\0", "an Arrow file"),
-    (b"\x89HDF", "an HDF5 file"),
-    (b"%PDF-", "a PDF document"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-    (b"\xfd7zXZ", "compressed with xz"),
-    (b"BZh91AY", "compressed with bzip2"),
-    (b"\xff\xfe\0\0", "UTF-32 text"),
-];
-
-/// A table or a weights file, plain or gzipped. Its content tells its format; its name does not.
+/// A table or a weights file, plain, gzipped or in a zip archive. Its content tells its format; its name does not.
 pub struct Source {
     name: String,
     store: Store,
     size: u64,
-    gzip: bool,
+    /// The file within an archive that stands for all of it.
+    member: OnceCell<Member>,
     /// How far the latest reader has come.
     position: Cell<u64>,
 }
 
 enum Store {
-    File(File),
+    File(SteadyFile),
     Memory(Vec<u8>),
 }
 
@@ -46,14 +36,12 @@ impl Source {
         let open = || -> io::Result<Self> {
             let mut file = File::open(&path)?;
             let metadata = file.metadata()?;
-            let mut start = Vec::new();
-            if !metadata.is_file() || metadata.len() == 0 {
-                file.read_to_end(&mut start)?;
-                return Ok(Self::from_bytes(&name, start));
+            if metadata.is_file() && metadata.len() > 0 {
+                return Ok(Self::new(&name, Store::File(SteadyFile::new(file)?), metadata.len()));
             }
-            (&file).take(2).read_to_end(&mut start)?;
-            let (size, gzip) = (metadata.len(), start == GZIP);
-            Ok(Self { name: name.clone(), store: Store::File(file), size, gzip, position: Cell::new(0) })
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            Ok(Self::from_bytes(&name, bytes))
         };
         open().map_err(|error| Error::from(error).in_file(&name, Role::Table))
     }
@@ -61,8 +49,12 @@ impl Source {
     /// A file's content. Errors call it `name`.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
         let bytes = bytes.into();
-        let (size, gzip) = (bytes.len() as u64, bytes.starts_with(GZIP));
-        Self { name: name.to_owned(), store: Store::Memory(bytes), size, gzip, position: Cell::new(0) }
+        let size = bytes.len() as u64;
+        Self::new(name, Store::Memory(bytes), size)
+    }
+
+    fn new(name: &str, store: Store, size: u64) -> Self {
+        Self { name: name.to_owned(), store, size, member: OnceCell::new(), position: Cell::new(0) }
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -71,19 +63,73 @@ impl Source {
 
     /// The content from its start, decompressed.
     pub(crate) fn reader(&self) -> Box<dyn Read + '_> {
-        let stored = Stored { source: self, position: 0 };
-        if self.gzip { Box::new(Gzip(MultiGzDecoder::new(stored))) } else { Box::new(stored) }
+        let unzipped = || match self.member.get() {
+            Some(member) => member.reader(self.stored(member.start)),
+            None => Box::new(self.stored(0)),
+        };
+        match is_gzip(unzipped()) {
+            true => Box::new(Unpacking { reader: MultiGzDecoder::new(unzipped()), format: "a gzip file" }),
+            false => unzipped(),
+        }
     }
 
     /// The first bytes of the content.
     pub(crate) fn start(&self) -> Result<Vec<u8>> {
         let mut start = Vec::new();
-        self.reader().take(256).read_to_end(&mut start)?;
-        match UNSUPPORTED.iter().find(|(magic, _)| start.starts_with(magic)) {
-            Some((_, format)) => Err(Cause::Unsupported { format }.into()),
-            None => Ok(start),
+        self.reader().take(512).read_to_end(&mut start)?;
+        Ok(start)
+    }
+
+    /// Fails if the file is no longer the one that was opened.
+    pub(crate) fn check_unchanged(&self) -> Result<()> {
+        match &self.store {
+            Store::File(file) => Ok(file.check()?),
+            Store::Memory(_) => Ok(()),
         }
     }
+
+    fn stored(&self, position: u64) -> Stored<'_> {
+        Stored { source: self, position }
+    }
+}
+
+/// For containers, which have their directory at the end.
+#[cfg(any(feature = "parquet", feature = "zip"))]
+impl Source {
+    /// Whether the content has to be unpacked.
+    pub(crate) fn is_packed(&self) -> bool {
+        self.member.get().is_some() || is_gzip(self.stored(0))
+    }
+
+    /// The content in any order. If it has to be unpacked, it is held in memory.
+    pub(crate) fn seekable(&self) -> Result<Box<dyn Seekable + '_>> {
+        const HELD: crate::limits::Limit =
+            crate::limits::Limit::new(128 << 20, "bytes in a container that is itself compressed");
+        if !self.is_packed() {
+            return Ok(Box::new(self.stored(0)));
+        }
+        let mut bytes = Vec::new();
+        HELD.check(self.reader().take(HELD.most + 1).read_to_end(&mut bytes)? as u64)?;
+        Ok(Box::new(io::Cursor::new(bytes)))
+    }
+
+    /// From now on, the content is that of `member`.
+    #[cfg(feature = "zip")]
+    pub(crate) fn enter(&self, member: Member) {
+        self.member.get_or_init(|| member);
+    }
+}
+
+#[cfg(any(feature = "parquet", feature = "zip"))]
+pub(crate) trait Seekable: Read + Seek {}
+
+#[cfg(any(feature = "parquet", feature = "zip"))]
+impl<T: Read + Seek> Seekable for T {}
+
+/// An error here comes again when the content is read.
+fn is_gzip(mut reader: impl Read) -> bool {
+    let mut start = [0; 2];
+    reader.read_exact(&mut start).is_ok() && start == GZIP
 }
 
 impl std::fmt::Debug for Source {
@@ -100,12 +146,8 @@ struct Stored<'a> {
 impl Read for Stored<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match &self.source.store {
-            Store::Memory(bytes) => (&bytes[self.position as usize..]).read(buffer)?,
-            Store::File(file) => {
-                let mut file: &File = file;
-                file.seek(SeekFrom::Start(self.position))?;
-                file.read(buffer)?
-            }
+            Store::Memory(bytes) => (&bytes[self.position.min(self.source.size) as usize..]).read(buffer)?,
+            Store::File(file) => file.read_at(self.position, buffer)?,
         };
         self.position += count as u64;
         self.source.position.set(self.position);
@@ -113,15 +155,30 @@ impl Read for Stored<'_> {
     }
 }
 
-struct Gzip<'a>(MultiGzDecoder<Stored<'a>>);
+impl Seek for Stored<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.source.size.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
 
-impl Read for Gzip<'_> {
+/// A decompressor, whose complaints are about a damaged file of some `format`.
+pub(crate) struct Unpacking<R> {
+    pub reader: R,
+    pub format: &'static str,
+}
+
+impl<R: Read> Read for Unpacking<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| {
-            io::Error::new(
-                io::ErrorKind::InvalidData,
-                format!("the gzip data are damaged or cut short: {error}"),
-            )
+        self.reader.read(buffer).map_err(|error| {
+            let damaged =
+                |error: io::Error| Cause::Damaged { format: self.format, reason: error.to_string() };
+            io::Error::other(error.downcast::<Error>().unwrap_or_else(|error| damaged(error).into()))
         })
     }
 }
@@ -151,5 +208,12 @@ impl<'a> Progress<'a> {
     pub fn start_second_pass(&mut self) {
         self.before = self.source.size;
         self.source.position.set(0);
+    }
+
+    /// A container has bytes that no pass reads.
+    pub fn finish(&mut self) {
+        self.before = 2 * self.source.size;
+        self.source.position.set(0);
+        self.update();
     }
 }

@@ -1,7 +1,5 @@
 //! A file that gives the same bytes each time, or an error.
 
-#![allow(dead_code)]
-
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fs::File;

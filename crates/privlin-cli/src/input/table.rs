@@ -10,7 +10,7 @@ use crate::progress;
 
 #[derive(clap::Args)]
 pub struct TableArgs {
-    /// A CSV file or other delimited text, or a .npy array; it may be gzipped
+    /// Delimited text such as CSV, a workbook, Parquet, .npy or .npz; it may be gzipped or zipped
     #[arg(value_name = "TABLE", help_heading = None)]
     table: PathBuf,
 
@@ -27,12 +27,24 @@ struct TableFormat {
     /// The first row is data, and the columns are named 1, 2, …
     #[arg(long)]
     no_header: bool,
+    /// The number of rows of the header
+    #[arg(long, value_name = "N", conflicts_with = "no_header")]
+    header_rows: Option<u64>,
     /// What separates cells: comma, semicolon, tab, space, pipe or one character
     #[arg(long)]
     delimiter: Option<Delimiter>,
     /// The number of lines above the table
     #[arg(long, value_name = "LINES")]
     skip: Option<u64>,
+    /// The last line of the table
+    #[arg(long, value_name = "LINE")]
+    stop: Option<u64>,
+    /// Take a row of empty cells for one of missing values
+    #[arg(long)]
+    keep_empty_rows: bool,
+    /// The sheet of a workbook, or the file or array in an archive, by name or position
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// The decimal mark: point or comma
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalMark>,
@@ -69,7 +81,11 @@ impl TableArgs {
         let options = Options::default()
             .header(either(format.header, format.no_header))
             .delimiter(format.delimiter)
+            .header_rows(format.header_rows)
             .skip(format.skip)
+            .stop(format.stop)
+            .keep_empty_rows(format.keep_empty_rows)
+            .sheet(format.sheet.clone())
             .decimal(format.decimal)
             .encoding(format.encoding)
             .text(&format.text)

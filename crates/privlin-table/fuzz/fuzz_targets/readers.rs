@@ -29,7 +29,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         .skip(bit(2).then_some(1))
         .messages(if bit(3) { Messages::Rows } else { Messages::Columns })
         .missing(bit(4).then_some("-1"))
-        .text(bit(5).then_some("2"));
+        .text(bit(5).then_some("2"))
+        .header_rows((bit(1) && !bit(0)).then_some(2))
+        .keep_empty_rows(bit(6))
+        .stop(bit(7).then_some(4));
     table(bytes, &options);
     if let Ok(weights) = Weights::read(Source::from_bytes("weights", bytes), &options) {
         let known = Table::load(Source::from_bytes("known", "a,b,c\n1,2.5,\n"), &Options::default()).unwrap();

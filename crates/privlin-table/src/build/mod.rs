@@ -13,7 +13,7 @@ use precision::{Precision, Refusal};
 pub use shard::{Shard, Survey};
 use survey::Spans;
 
-use crate::columns::{Columns, Roles, read_through};
+use crate::columns::{Columns, Roles, read_through, review_identifiers};
 use crate::decimal::Span;
 use crate::error::{Cause, Error, Quoted, Result, Role};
 use crate::notes::Notes;
@@ -47,6 +47,7 @@ impl Table {
         if known.is_some() {
             roles.missing.clear();
         }
+        review_identifiers(columns, &roles, options, &mut notes)?;
         let spans = match known {
             Some(Surveyed { rows, spans }) if !roles.by_rows => {
                 let messages = roles.numbers.iter().map(|&(column, _)| spans[column]).collect();

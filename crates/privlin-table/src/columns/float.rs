@@ -24,7 +24,7 @@ pub(crate) fn shortest_double(value: f64) -> Packed {
 }
 
 #[inline(always)]
-pub(super) fn shortest_single(value: f32) -> Packed {
+pub(crate) fn shortest_single(value: f32) -> Packed {
     let bits = value.to_bits();
     let (fraction, exponent) = (bits & ((1 << 23) - 1), (bits >> 23) as i32 & 0xff);
     ordinary((fraction | 1 << 23).into(), exponent - 150, value < 0.0)
@@ -88,7 +88,7 @@ fn printed(value: impl zmij::Float, is_zero: bool) -> Packed {
     })
 }
 
-pub(super) fn shortest_half(bits: u16) -> Packed {
+pub(crate) fn shortest_half(bits: u16) -> Packed {
     static KNOWN: LazyLock<Vec<OnceLock<Decimal>>> = LazyLock::new(|| vec![OnceLock::new(); 0x7c00]);
     let (negative, bits) = (bits >> 15 == 1, bits & 0x7fff);
     let Some(known) = KNOWN.get(usize::from(bits)) else { return Packed::MISSING };

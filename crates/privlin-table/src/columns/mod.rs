@@ -2,14 +2,18 @@
 
 mod decoder;
 mod float;
+mod identifiers;
 mod numbers;
 mod roles;
 mod sink;
 mod strip;
 
 pub(crate) use float::shortest_double;
+#[cfg(feature = "parquet")]
+pub(crate) use float::{shortest_half, shortest_single};
+pub(crate) use identifiers::review as review_identifiers;
 pub use numbers::{Element, Native, Numbers};
-pub(crate) use roles::Roles;
+pub(crate) use roles::{Roles, check_options, find};
 pub use sink::Sink;
 pub(crate) use sink::{Pass, read_through};
 pub(crate) use strip::{Strip, Word};
@@ -73,6 +77,8 @@ pub struct Column {
 enum Kind {
     Numbers,
     Text,
+    /// Text that only numbers the rows, and whether as 1, 2, ….
+    RowCount(bool),
     Unused,
 }
 
@@ -86,6 +92,11 @@ impl Column {
     /// A column whose cells go to [`Sink::label`].
     pub fn text(name: impl Into<String>) -> Self {
         Self { name: name.into(), kind: Kind::Text }
+    }
+
+    /// A text column without a name that only numbers the rows, perhaps `from_one` and in order.
+    pub(crate) fn row_count(from_one: bool) -> Self {
+        Self { name: String::new(), kind: Kind::RowCount(from_one) }
     }
 
     /// A column that is left out, and only keeps the positions of the others.

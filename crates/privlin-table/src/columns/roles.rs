@@ -1,10 +1,11 @@
 //! Which columns are messages and which are labels, in any format.
 
 use super::{Column, Columns, Kind, misfit};
-use crate::error::{Cause, Place, Quoted, Result};
+use crate::error::{Cause, Error, Place, Quoted, Result};
 use crate::names::{Index, numbered};
 use crate::notes::{Notes, listed};
 use crate::options::{Messages, Options};
+use crate::wording::{Message, Setting};
 
 #[derive(Clone, Copy)]
 pub(super) enum Role {
@@ -23,24 +24,29 @@ pub(crate) struct Roles {
     pub missing: Vec<String>,
     pub by_rows: bool,
     has_header: bool,
+    /// If the rows are named by a mere count, whether it is 1, 2, ….
+    pub(super) row_count: Option<bool>,
     /// The position and the name of each column that stays numbers.
     pub numbers: Vec<(usize, String)>,
     /// The same for labels. With rows as messages there is at most one, and it names them.
     pub labels: Vec<(usize, String)>,
 }
 
-fn check_flags(options: &Options) -> Result<()> {
-    let (flag, reason) = match (options.messages, options.names.is_some(), options.number_rows) {
-        (Messages::Columns, true, _) => ("names", "it names the rows, and needs --messages rows"),
-        (Messages::Columns, _, true) => ("number-rows", "it names the rows, and needs --messages rows"),
-        (Messages::Rows, true, true) => ("names", "--number-rows names the rows too"),
+/// Refuses options that contradict one another.
+pub(crate) fn check_options(options: &Options) -> Result<()> {
+    let needs_rows = Message::new(", and needs ").setting(Setting::new("messages").word("rows"));
+    let numbered = Message::new(", and so does ").setting(Setting::new("number-rows").switch(true));
+    let (flag, advice) = match (options.messages, options.names.is_some(), options.number_rows) {
+        (Messages::Columns, true, _) => ("names", needs_rows),
+        (Messages::Columns, _, true) => ("number-rows", needs_rows),
+        (Messages::Rows, true, true) => ("names", numbered),
         _ => return Ok(()),
     };
-    Err(Cause::Inapplicable { flag, reason }.into())
+    Err(Error::from(Cause::Inapplicable { flag, reason: "it names the rows" }).advise(advice))
 }
 
 /// The columns that options give by name or by position.
-fn find<'a>(names: &[String], wanted: impl IntoIterator<Item = &'a String>) -> Result<Vec<usize>> {
+pub(crate) fn find<'a>(names: &[String], wanted: impl IntoIterator<Item = &'a String>) -> Result<Vec<usize>> {
     let index = std::cell::LazyCell::new(|| Index::new(names));
     let find = |column: &String| match column.trim().parse::<usize>() {
         Ok(position) if (1..=names.len()).contains(&position) && !index.contains(column) => Ok(position - 1),
@@ -55,13 +61,15 @@ fn or_position(name: String, column: usize) -> String {
 
 impl Roles {
     pub fn assign(columns: &dyn Columns, options: &Options, notes: &mut Notes) -> Result<Self> {
-        check_flags(options)?;
+        check_options(options)?;
         let has_header = columns.has_header();
         let split = |Column { name, kind }| (name.trim().to_owned(), kind);
         let (names, mut kinds): (Vec<_>, Vec<_>) = columns.columns().into_iter().map(split).unzip();
         let names = if has_header { names } else { numbered(names.len()) };
         let numeric = (0..kinds.len()).filter(|&column| kinds[column] == Kind::Numbers).collect();
 
+        let count = if let Some(&Kind::RowCount(from_one)) = kinds.first() { Some(from_one) } else { None };
+        kinds.iter_mut().filter(|kind| matches!(kind, Kind::RowCount(_))).for_each(|kind| *kind = Kind::Text);
         let named = find(&names, &options.names)?.pop();
         for column in find(&names, &options.text)?.into_iter().chain(named) {
             if kinds[column] == Kind::Numbers {
@@ -93,7 +101,16 @@ impl Roles {
             return Err(misfit("none of them holds numbers"));
         }
         let missing = options.missing.clone();
-        Ok(Self { of_columns, numeric, missing, by_rows, has_header, numbers, labels })
+        Ok(Self {
+            of_columns,
+            numeric,
+            missing,
+            by_rows,
+            has_header,
+            row_count: count.filter(|_| naming == Some(0)),
+            numbers,
+            labels,
+        })
     }
 
     /// With rows as messages: their names, and the columns' names as labels if the format gave any.

@@ -18,6 +18,18 @@ pub enum Cause {
     Inapplicable { flag: &'static str, reason: &'static str },
     /// The file is in a format that is not read.
     Unsupported { format: &'static str },
+    /// A file of some `format` cannot be read as one.
+    Damaged { format: &'static str, reason: String },
+    /// The file has more than `limit` of something.
+    Limit { what: &'static str, limit: u64, line: Option<u64> },
+    /// Something in the file needs at least `bytes` of memory, which the process cannot have.
+    Memory { what: &'static str, bytes: u64 },
+    /// A workbook or an archive has these `names`, and none is the one `wanted`, or none was asked for.
+    WhichSheet { wanted: Option<String>, names: Vec<String> },
+    /// The header comes again.
+    SecondTable { line: u64 },
+    /// Rows go by their positions, and `column` looks like IDs that are the positions of other rows.
+    RowsOrIds { column: String },
     /// The bytes are not text in `encoding`, and no other encoding is a safe guess.
     Encoding { encoding: &'static str, line: u64 },
     /// The text holds a NUL.

@@ -1,6 +1,8 @@
 //! The words for what goes wrong in reading a file as a table.
 
 use super::{Cause, Quoted, Role, Voice};
+use crate::notes::listed;
+use crate::options::Delimiter;
 use crate::wording::Setting;
 
 pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
@@ -11,6 +13,41 @@ pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
         Cause::BadOption { value, expected } => format!("{} is not {expected}", Quoted(value)),
         Cause::Inapplicable { flag, reason } => format!("{} does not apply: {reason}", voice.option(flag)),
         Cause::Unsupported { format } => format!("this is {format}; save it as CSV, plain or gzipped"),
+        Cause::Damaged { format, reason } => {
+            format!(
+                "this is {format}, but it is damaged or cut short: {}",
+                reason.chars().take(200).filter(|c| !c.is_control()).collect::<String>()
+            )
+        }
+        Cause::Limit { what, limit, line } => format!(
+            "{} passes the limit of {limit} {what}",
+            line.map_or_else(|| "the file".to_owned(), |line| format!("line {line}"))
+        ),
+        Cause::Memory { what, bytes } => {
+            format!(
+                "{what} would take at least {} MB, which passes the limit on this process's memory",
+                bytes / 1_000_000
+            )
+        }
+        Cause::WhichSheet { wanted, names } => format!(
+            "{}; choose one of {} with {}",
+            wanted.as_ref().map_or_else(
+                || "the archive holds several files".to_owned(),
+                |name| format!("no sheet or file in it is named {}", Quoted(name))
+            ),
+            listed(names.iter().map(|name| Quoted(name))).unwrap_or_default(),
+            voice.option("sheet")
+        ),
+        Cause::SecondTable { line } => {
+            format!("line {line} repeats the header, as a second table would; remove the line")
+        }
+        Cause::RowsOrIds { column } => format!(
+            "column {} looks like IDs, which would be mistaken for the numbers of other rows; use {} to name the \
+             rows by it, or {} to name them 1, 2, …",
+            Quoted(column),
+            voice.setting(Setting::new("names").text(column)),
+            voice.setting(Setting::new("number-rows").switch(true))
+        ),
         Cause::Encoding { encoding, line } => format!(
             "line {line} is not {encoding} text; name the file's encoding with {}, or save it as UTF-8",
             voice.option("encoding")
@@ -63,6 +100,9 @@ pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
             },
         ),
         Cause::NoRows => "there are no rows of data".to_owned(),
+        Cause::NoNumbers { delimiter: Delimiter::NONE } => {
+            format!("no column of the sheet holds numbers; check {} and {skip}", voice.option("sheet"))
+        }
         Cause::NoNumbers { delimiter: separator } => {
             format!("no {separator}-separated column holds numbers; check {delimiter}, {decimal} and {skip}")
         }

@@ -7,6 +7,8 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, W
 use super::Notes;
 use super::records::Lines;
 use crate::error::{Cause, Error, Result};
+use crate::formats::Format;
+use crate::limits::ROW_BYTES;
 use crate::options::Options;
 use crate::source::Source;
 
@@ -21,8 +23,17 @@ pub(crate) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
+    /// Opens a file that can only be text, such as a list.
     pub fn open(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
-        let start = source.start()?;
+        match Format::of(source, options, notes)? {
+            Format::Text => Self::new(source, options, notes),
+            _ => Err(Cause::Unsupported { format: "a table, and not a list in plain text" }.into()),
+        }
+    }
+
+    pub(super) fn new(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
+        let mut start = source.start()?;
+        start.truncate(256);
         let declared = Encoding::for_bom(&start).or(options.encoding.map(|encoding| (encoding.0, 0)));
         let (encoding, bom) = declared.unwrap_or_else(|| (utf16_order(&start).unwrap_or(UTF_8), 0));
         let mut text = Self { source, encoding, bom };
@@ -57,17 +68,27 @@ impl<'a> Text<'a> {
         Ok(BufReader::with_capacity(BUFFER, Decoded { bytes: self.bytes()?, decoder, state: State::Reading }))
     }
 
-    /// Whether all of the file decodes, and holds no NUL.
+    /// Whether all of the file decodes, and holds no NUL and no line that is plainly too long.
     fn is_clean(self) -> Result<bool> {
-        let mut decoded = self.decoded()?;
+        let (mut decoded, mut unbroken) = (self.decoded()?, 0);
         loop {
             let count = match decoded.fill_buf().map_err(Error::from) {
                 Ok([]) => return Ok(true),
                 Ok(chunk) if memchr::memchr(0, chunk).is_some() => return Ok(false),
-                Ok(chunk) => chunk.len(),
+                Ok(chunk) => {
+                    unbroken = if memchr::memchr2(b'\n', b'\r', chunk).is_some() {
+                        0
+                    } else {
+                        unbroken + chunk.len()
+                    };
+                    chunk.len()
+                }
                 Err(error) if matches!(error.cause(), Cause::Encoding { .. }) => return Ok(false),
                 Err(error) => return Err(error),
             };
+            if unbroken as u64 > ROW_BYTES.most {
+                return Ok(false);
+            }
             decoded.consume(count);
         }
     }
@@ -77,7 +98,7 @@ impl<'a> Text<'a> {
         let (mut lines, mut line) = (Lines::new(Box::new(self.decoded()?)), Vec::new());
         loop {
             line.clear();
-            match lines.append(&mut line).map_err(Error::from) {
+            match lines.append(&mut line) {
                 Ok(false) => return Ok(()),
                 _ if line.contains(&0) => return Err(Cause::Binary { line: lines.count.max(1) }.into()),
                 Ok(true) => {}

@@ -1,107 +1,57 @@
-//! From delimited text to a table.
+//! From a sheet to typed columns.
 
+use super::body::stop_advice;
+use super::layout::{header_rows_advice, kinds};
 use super::{Notes, Sheet, Survey, listed};
-use crate::cell::Cell;
-use crate::decimal::Span;
-use crate::description::{Description, TextColumn};
-use crate::error::{Cause, Error, Place, Quoted, Result};
-use crate::fill::{Data, Filler};
-use crate::names::{first_repeat, numbered};
+use crate::build::Surveyed;
+use crate::cell::{Cell, Spelling};
+use crate::columns::{Column, Columns, Sink, check_options};
+use crate::error::{Cause, Error, Quoted, Result};
+use crate::formats::Format;
 use crate::options::{Messages, Options};
 use crate::source::{Progress, Source};
-use crate::wording::{Message, Setting};
+use crate::table::Table;
+use crate::wording::Setting;
 
-pub(crate) fn load_text(
+pub(crate) fn load(
     source: &Source,
+    format: Format,
     options: &Options,
     notes: &mut Notes,
     progress: &mut Progress<'_>,
-) -> Result<(Description, Data)> {
-    check_flags(options)?;
-    let sheet = Sheet::open(source, options, notes)?;
-    let named = sheet.find(&options.names)?.pop();
-    let mut forced = sheet.find(&options.text)?;
-    forced.extend(named);
-    if sheet.names[0].is_empty()
-        && !forced.contains(&0)
-        && sheet.sample.iter().any(|row| !row.cell(0).is_empty())
-    {
-        forced.push(0);
+) -> Result<Table> {
+    check_options(options)?;
+    let mut sheet = Sheet::open_as(source, format, options, notes)?;
+    let (forced, is_unnamed) = kinds::labels(&sheet, &sheet.find(options.text.iter().chain(&options.names))?);
+    if is_unnamed {
         notes.remark("the first column has no name, so it labels the rows");
     }
     let survey = Survey::take(&sheet, &forced, options, notes, &mut || progress.update())?;
-    let Columns { numeric, mut text } = Columns::sort(&sheet, &survey, notes)?;
-    let span = numeric.iter().fold(Span::default(), |span, &column| span.union(survey.columns[column].span));
-    let column_names: Vec<String> = numeric.iter().map(|&column| sheet.name(column)).collect();
+    let mut sorted = Sorted::new(&sheet, &survey)?;
+    sorted.report(&sheet, &survey, notes);
 
-    let by_rows = options.messages == Messages::Rows;
-    if by_rows {
-        let names = named.or(text.first().copied()).filter(|_| !options.number_rows);
-        report_row_names(&sheet, &text, names, options, notes);
-        text = names.into_iter().collect();
-    } else if let Some((first, second)) = first_repeat(&column_names) {
-        let place = |i: usize| Place::new(sheet.header.unwrap_or(1), numeric[i]);
-        let (name, places) = (column_names[first].clone(), Some((place(first), place(second))));
-        return Err(Cause::RepeatedName { name, places }.into());
+    // The count of rows that pandas and R write names them only if no other column does.
+    let is_count = is_unnamed && kinds::is_count(&sheet, survey.rows);
+    let is_guessed = options.messages == Messages::Rows && options.names.is_none() && !options.number_rows;
+    if let Some(names) = kinds::names_beside_count(&sheet, &sorted.text).filter(|_| is_count && is_guessed) {
+        sorted.text.retain(|&column| column >= names);
     }
+    let count = is_count.then(|| sheet.has_index() && sheet.sample[0].cell(0) == b"1");
 
-    progress.start_second_pass();
-    let (messages, length) =
-        if by_rows { (survey.rows, numeric.len()) } else { (numeric.len(), survey.rows) };
-    let mut filler = Filler::new(span, messages, length, !by_rows)?;
-    let mut labels: Vec<Vec<String>> = text.iter().map(|_| Vec::with_capacity(survey.rows)).collect();
-    let mut lines = Vec::new();
-    sheet.rows(|record| {
-        for &column in &numeric {
-            if let Some(number) = record.quick_number(column, &survey.spelling) {
-                filler.push(Some(number))?;
-                continue;
-            }
-            match survey.spelling.read(record.cell(column)) {
-                Cell::Word => return Err(Cause::Changed.into()),
-                cell => filler.push(cell.number())?,
-            }
-        }
-        labels.iter_mut().zip(&text).for_each(|(labels, &column)| labels.push(record.text(column)));
-        if by_rows {
-            lines.push(record.line);
-        }
-        progress.update();
-        Ok(())
-    })?;
-
-    if !by_rows {
-        let column = |(&column, cells): (&usize, _)| TextColumn { name: sheet.names[column].clone(), cells };
-        return filler.finish(Messages::Columns, column_names, text.iter().zip(labels).map(column).collect());
-    }
-    let names = match labels.pop() {
-        Some(names) => checked_row_names(names, &lines, text[0])?,
-        None => numbered(messages),
-    };
-    let labels = sheet.header.map(|_| TextColumn { name: "column".to_owned(), cells: column_names });
-    filler.finish(Messages::Rows, names, labels.into_iter().collect())
-}
-
-fn check_flags(options: &Options) -> Result<()> {
-    let needs_rows = Message::new(", and needs ").setting(Setting::new("messages").word("rows"));
-    let numbered = Message::new(", and so does ").setting(Setting::new("number-rows").switch(true));
-    let (flag, advice) = match (options.messages, options.names.is_some(), options.number_rows) {
-        (Messages::Columns, true, _) => ("names", needs_rows),
-        (Messages::Columns, _, true) => ("number-rows", needs_rows),
-        (Messages::Rows, true, true) => ("names", numbered),
-        _ => return Ok(()),
-    };
-    Err(Error::from(Cause::Inapplicable { flag, reason: "it names the rows" }).advise(advice))
+    let Survey { spelling, columns, rows, .. } = survey;
+    let known = Surveyed { rows, spans: columns.into_iter().map(|column| column.span).collect() };
+    sheet.sample = Vec::new();
+    Table::build(&mut Typed { sheet, sorted, spelling, count, progress }, options, Some(known))
 }
 
 /// Positions in the file. A column with neither a name nor a cell is in neither list.
-struct Columns {
+struct Sorted {
     numeric: Vec<usize>,
     text: Vec<usize>,
 }
 
-impl Columns {
-    fn sort(sheet: &Sheet<'_>, survey: &Survey, notes: &mut Notes) -> Result<Self> {
+impl Sorted {
+    fn new(sheet: &Sheet<'_>, survey: &Survey) -> Result<Self> {
         let columns = &survey.columns;
         let extent = columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1);
         let exists = |&i: &usize| match sheet.header {
@@ -112,61 +62,112 @@ impl Columns {
             (0..columns.len()).filter(exists).partition(|&i| columns[i].is_text());
 
         let strays = numeric.iter().filter_map(|&i| columns[i].first_word.as_deref());
-        if let Some((place, cell)) = strays.min_by_key(|(place, _)| place.line) {
+        if let Some(&(place, ref cell)) = strays.min_by_key(|(place, _)| place.line) {
             let first_row = sheet.sample.first().is_some_and(|row| row.line == place.line);
             let column = sheet.name(place.column - 1);
-            return Err(Cause::StrayWord { place: *place, column, cell: cell.clone(), first_row }.into());
+            let error = Error::from(Cause::StrayWord { place, column, cell: cell.clone(), first_row });
+            return Err(match first_row {
+                true => error.advise(header_rows_advice(place.line, sheet.layout.header_rows + 1)),
+                false => error.advise(stop_advice(place.line - 1)),
+            });
         }
         if numeric.is_empty() {
             return Err(Cause::NoNumbers { delimiter: sheet.delimiter }.into());
         }
+        Ok(Self { numeric, text })
+    }
 
+    fn report(&self, sheet: &Sheet<'_>, survey: &Survey, notes: &mut Notes) {
+        let columns = &survey.columns;
         let quoted = |i: usize| Quoted(&sheet.name(i)).to_string();
-        let guessed = || text.iter().copied().filter(|&i| !columns[i].forced);
-        if let Some(list) = listed(guessed().filter(|&i| columns[i].numbers == 0).map(quoted)) {
+        let guessed = || self.text.iter().copied().filter(|&i| !columns[i].forced);
+        let has_numbers = |&i: &usize| columns[i].numbers > 0 || columns[i].marked.is_some();
+        if let Some(list) = listed(guessed().filter(|i| !has_numbers(i)).map(quoted)) {
             notes.remark(format_args!("text columns: {list}"));
         }
-        let mixed = guessed().filter(|&i| columns[i].numbers > 0).filter_map(|i| {
+        let mixed = guessed().filter(has_numbers).filter_map(|i| {
             let (place, word) = columns[i].first_word.as_deref()?;
             Some(format!("{} with {} on line {}", quoted(i), Quoted(word), place.line))
         });
         if let Some(list) = listed(mixed) {
             notes.guess(format_args!("columns with more words than numbers are text: {list}"), "missing");
         }
-        if let Some(list) = listed(numeric.iter().filter(|&&i| sheet.names[i].is_empty()).map(|i| i + 1)) {
+        if let Some(list) = listed(self.numeric.iter().filter(|&&i| sheet.names[i].is_empty()).map(|i| i + 1))
+        {
             notes.remark(format_args!("columns without a name go by their position: {list}"));
         }
-        Ok(Self { numeric, text })
-    }
-}
-
-fn report_row_names(
-    sheet: &Sheet<'_>,
-    text: &[usize],
-    names: Option<usize>,
-    options: &Options,
-    notes: &mut Notes,
-) {
-    let quoted = |&i: &usize| Quoted(&sheet.name(i)).to_string();
-    match names {
-        _ if options.names.is_some() || options.number_rows => {}
-        Some(column) => notes.guess(format_args!("column {} names the rows", quoted(&column)), "names"),
-        None => notes.guess("rows are named 1, 2, …", "names"),
-    }
-    if let Some(list) = listed(text.iter().filter(|&&i| Some(i) != names).map(quoted)) {
-        notes.remark(format_args!("text columns left out, since rows are the messages: {list}"));
-    }
-}
-
-fn checked_row_names(names: Vec<String>, lines: &[u64], column: usize) -> Result<Vec<String>> {
-    let place = |row: usize| Place::new(lines[row], column);
-    if let Some(row) = names.iter().position(String::is_empty) {
-        return Err(Cause::UnnamedRow { place: place(row) }.into());
-    }
-    match first_repeat(&names) {
-        Some((a, b)) => {
-            Err(Cause::RepeatedName { name: names[a].clone(), places: Some((place(a), place(b))) }.into())
+        let padded = self.numeric.iter().filter(|_| self.text.is_empty()).find_map(|&i| {
+            let is_padded =
+                |cell: &[u8]| matches!(cell, [b'0', _, ..]) && cell.iter().all(u8::is_ascii_digit);
+            Some((i, sheet.sample.iter().find(|row| is_padded(row.cell(i)))?.text(i)))
+        });
+        if let Some((i, cell)) = padded {
+            let note = format_args!(
+                "column {} is taken for numbers, though {} looks like a code",
+                quoted(i),
+                Quoted(&cell)
+            );
+            notes.guess(note, Setting::new("text").text(&sheet.name(i)));
         }
-        None => Ok(names),
+    }
+}
+
+struct Typed<'a, 'b> {
+    sheet: Sheet<'a>,
+    sorted: Sorted,
+    spelling: Spelling,
+    /// If the first column only numbers the rows, whether it does so as 1, 2, ….
+    count: Option<bool>,
+    progress: &'a mut Progress<'b>,
+}
+
+impl Columns for Typed<'_, '_> {
+    fn columns(&self) -> Vec<Column> {
+        let mut columns = vec![Column::unused(); self.sheet.names.len()];
+        for &i in &self.sorted.numeric {
+            columns[i] = Column::numbers(&self.sheet.names[i]);
+        }
+        for &i in &self.sorted.text {
+            columns[i] = self
+                .count
+                .filter(|_| i == 0)
+                .map_or_else(|| Column::text(&self.sheet.names[i]), Column::row_count);
+        }
+        columns
+    }
+
+    fn has_header(&self) -> bool {
+        self.sheet.header.is_some()
+    }
+
+    fn read(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        let Self { sheet, sorted, spelling, progress, .. } = self;
+        let labels = if sink.is_last_pass() { &sorted.text[..] } else { &[] };
+        if sink.is_last_pass() {
+            progress.start_second_pass();
+        }
+        sheet.rows(|record| {
+            for &column in &sorted.numeric {
+                match record.quick_number(column, spelling) {
+                    Some(number) => sink.number(Some(number))?,
+                    None => match spelling.read(record.cell(column)) {
+                        Cell::Word => return Err(Cause::Changed.into()),
+                        cell => sink.number(cell.number())?,
+                    },
+                }
+            }
+            progress.update();
+            labels.iter().try_for_each(|&column| sink.label(column, &record.label(column)))
+        })
+    }
+
+    /// Only an error asks, so it is found by reading again.
+    fn line(&self, row: usize) -> u64 {
+        let (mut rows, mut line) = (0.., 0);
+        let _ = self.sheet.rows(|record| {
+            line = record.line;
+            if rows.next() == Some(row) { Err(Cause::NoRows.into()) } else { Ok(()) }
+        });
+        line
     }
 }

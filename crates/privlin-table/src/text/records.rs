@@ -3,14 +3,13 @@
 //! The `csv` crate never refuses a file: it lets an unclosed quote swallow the rows below it. Nor does it take
 //! runs of blanks as one separator, or a quote after a blank. So rows are split here, and tests compare the two.
 
-use std::io::{self, BufRead};
-use std::ops::Range;
+use std::io::BufRead;
 
 use memchr::{memchr, memchr2};
 
-use crate::cell::Spelling;
-use crate::decimal::Decimal;
-use crate::error::{Cause, Place, Result};
+use super::record::Record;
+use crate::error::{Cause, Result};
+use crate::limits::{COLUMNS, ROW_BYTES};
 use crate::options::Delimiter;
 
 /// Lines that end in LF, CR or CR LF.
@@ -27,7 +26,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Appends the next line, without its end. False if there is none.
-    pub fn append(&mut self, line: &mut Vec<u8>) -> io::Result<bool> {
+    pub fn append(&mut self, line: &mut Vec<u8>) -> Result<bool> {
         let before = line.len();
         loop {
             let chunk = self.reader.fill_buf()?;
@@ -37,7 +36,9 @@ impl<'a> Lines<'a> {
             }
             let start = usize::from(std::mem::take(&mut self.after_cr) && chunk[0] == b'\n');
             let end = memchr2(b'\n', b'\r', &chunk[start..]).map(|length| start + length);
-            line.extend_from_slice(&chunk[start..end.unwrap_or(chunk.len())]);
+            let piece = &chunk[start..end.unwrap_or(chunk.len())];
+            ROW_BYTES.check_on_line(line.len() + piece.len(), self.count + 1)?;
+            line.extend_from_slice(piece);
             self.after_cr = end.is_some_and(|end| chunk[end] == b'\r');
             let used = end.map_or(chunk.len(), |end| end + 1);
             self.reader.consume(used);
@@ -47,99 +48,6 @@ impl<'a> Lines<'a> {
             }
         }
     }
-}
-
-/// One row, its cells unquoted and trimmed.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Record {
-    bytes: Vec<u8>,
-    cells: Vec<Range<usize>>,
-    /// The line on which it starts.
-    pub line: u64,
-    /// The line on which it ends.
-    pub last_line: u64,
-    pub starts_quoted: bool,
-}
-
-impl Record {
-    pub fn len(&self) -> usize {
-        self.cells.len()
-    }
-
-    pub fn size(&self) -> usize {
-        self.bytes.len()
-    }
-
-    /// The number of cells up to the last that is not empty.
-    pub fn extent(&self) -> usize {
-        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
-    }
-
-    /// Cells beyond the row's end are empty.
-    #[inline]
-    pub fn cell(&self, index: usize) -> &[u8] {
-        self.cells.get(index).map_or(&[], |range| &self.bytes[range.clone()])
-    }
-
-    /// See [`Spelling::quick`].
-    #[inline(always)]
-    pub fn quick_number(&self, index: usize, spelling: &Spelling) -> Option<Decimal> {
-        spelling.quick(&self.bytes, self.cells.get(index)?.clone())
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &[u8]> {
-        self.cells.iter().map(|range| &self.bytes[range.clone()])
-    }
-
-    pub fn text(&self, index: usize) -> String {
-        String::from_utf8_lossy(self.cell(index)).trim().to_owned()
-    }
-
-    pub fn place(&self, index: usize) -> Place {
-        Place::new(self.line, index)
-    }
-
-    pub fn is_comment(&self) -> bool {
-        !self.starts_quoted && self.cell(0).starts_with(b"#")
-    }
-
-    /// Takes the `#` from a header that is written as a comment, where the table has `width` columns.
-    pub fn uncommented(&self, width: usize) -> Self {
-        let mut record = self.clone();
-        if self.cell(0) == b"#" && self.len() > width {
-            record.cells.remove(0);
-        } else if self.cell(0).starts_with(b"# ") {
-            record.cells[0].start += 2;
-        }
-        record
-    }
-
-    #[inline(always)]
-    fn push(&mut self, mut cell: Range<usize>) {
-        while cell.start < cell.end && is_blank(self.bytes[cell.start]) {
-            cell.start += 1;
-        }
-        while cell.start < cell.end && is_blank(self.bytes[cell.end - 1]) {
-            cell.end -= 1;
-        }
-        self.cells.push(cell);
-    }
-
-    /// Pushes the inside of a quoted cell, in which every quote is doubled.
-    fn push_unescaped(&mut self, cell: Range<usize>) {
-        let (mut from, mut to) = (cell.start, cell.start);
-        while from < cell.end {
-            self.bytes[to] = self.bytes[from];
-            from += 1 + usize::from(self.bytes[to] == b'"');
-            to += 1;
-        }
-        self.push(cell.start..to);
-    }
-}
-
-#[inline(always)]
-fn is_blank(byte: u8) -> bool {
-    byte == b' ' || byte == b'\t'
 }
 
 pub(crate) struct Records<'a> {
@@ -154,11 +62,14 @@ impl<'a> Records<'a> {
         Ok(Self { lines, delimiter: delimiter.0 })
     }
 
+    /// The number of lines read.
+    pub fn count(&self) -> u64 {
+        self.lines.count
+    }
+
     /// Reads the next row, blank or not. False if there is none.
     pub fn read(&mut self, record: &mut Record) -> Result<bool> {
-        record.bytes.clear();
-        record.cells.clear();
-        record.starts_quoted = false;
+        record.clear();
         if !self.lines.append(&mut record.bytes)? {
             return Ok(false);
         }
@@ -166,18 +77,20 @@ impl<'a> Records<'a> {
         if self.delimiter == b' ' || memchr(b'"', &record.bytes).is_some() {
             self.split(record)?;
         } else {
-            self.split_unquoted(record);
+            self.split_unquoted(record)?;
         }
+        COLUMNS.check_on_line(record.len(), record.line)?;
         record.last_line = self.lines.count;
         Ok(true)
     }
 
     /// Looks for delimiters 64 bytes at a time, in a form that compiles to vector instructions.
-    fn split_unquoted(&self, record: &mut Record) {
+    fn split_unquoted(&self, record: &mut Record) -> Result<()> {
         let padded =
             memchr2(b' ', if self.delimiter == b'\t' { b' ' } else { b'\t' }, &record.bytes).is_some();
         let mut start = 0;
         for base in (0..record.bytes.len()).step_by(64) {
+            COLUMNS.check_on_line(record.len(), record.line)?;
             let mut found = [0; 64];
             for (found, &byte) in found.iter_mut().zip(&record.bytes[base..]) {
                 *found = u8::from(byte == self.delimiter);
@@ -191,18 +104,20 @@ impl<'a> Records<'a> {
                 if padded {
                     record.push(start..end)
                 } else {
-                    record.cells.push(start..end)
+                    record.cells.push(start as u32..end as u32)
                 }
                 start = end + 1;
                 mask &= mask - 1;
             }
         }
         record.push(start..record.bytes.len());
+        Ok(())
     }
 
     fn split(&mut self, record: &mut Record) -> Result<()> {
         let mut at = 0;
         loop {
+            COLUMNS.check_on_line(record.len(), record.line)?;
             at = self.after_padding(&record.bytes, at);
             if self.delimiter == b' ' && at == record.bytes.len() {
                 return Ok(());
@@ -235,8 +150,11 @@ impl<'a> Records<'a> {
                 None => {
                     record.bytes.push(b'\n');
                     at = record.bytes.len();
-                    if !self.lines.append(&mut record.bytes)? {
-                        return Err(Cause::Quote { place }.into());
+                    // A quote that is still open at the limit of a row was never meant to hold so much.
+                    match self.lines.append(&mut record.bytes) {
+                        Ok(true) => {}
+                        Err(error) if !matches!(error.cause(), Cause::Limit { .. }) => return Err(error),
+                        _ => return Err(Cause::Quote { place }.into()),
                     }
                 }
             }

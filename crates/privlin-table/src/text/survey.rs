@@ -1,100 +1,19 @@
-//! The first pass over the rows: what each column holds, and which decimal mark the file uses.
+//! The first pass over the rows: what each column holds, and how the file spells its numbers.
 
-use super::{Notes, Record, Sheet};
-use crate::cell::{Cell, Spelling};
-use crate::decimal::{Decimal, Span};
-use crate::error::{Cause, Place, Quoted, Result};
+use super::body::Outside;
+use super::layout::{kinds, mark};
+use super::tally::Tally;
+use super::{Notes, Record, Sheet, listed};
+use crate::cell::{Spelling, Unit};
+use crate::error::{Cause, Quoted, Result, Role};
+use crate::limits::LabelRoom;
 use crate::options::{DecimalMark, Options};
-
-type Example = Option<Box<(Place, String)>>;
-
-fn keep_first(example: &mut Example, record: &Record, column: usize) {
-    example.get_or_insert_with(|| Box::new((record.place(column), record.text(column))));
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Column {
-    pub span: Span,
-    pub numbers: u64,
-    pub words: u64,
-    /// Whether any missing cell is spelt out.
-    spelt_missing: bool,
-    /// Whether the column is text whatever it holds.
-    pub forced: bool,
-    pub first_word: Example,
-    /// The words that are numbers with the other decimal mark.
-    foreign: u64,
-    first_foreign: Example,
-    /// A number that is none with the other mark.
-    proof: Example,
-    /// A number that has another value with the other mark.
-    doubt: Example,
-    first_grouped: Example,
-}
-
-impl Column {
-    pub fn is_text(&self) -> bool {
-        self.forced || self.words > self.numbers
-    }
-
-    pub fn is_empty(&self) -> bool {
-        !self.forced && self.numbers == 0 && self.words == 0 && !self.spelt_missing
-    }
-
-    #[inline(always)]
-    fn add(&mut self, record: &Record, index: usize, spellings: &[Spelling; 2]) {
-        match record.quick_number(index, &spellings[0]) {
-            Some(number) => self.add_number(number, record, index, &spellings[1]),
-            None => self.add_unusual(record, index, spellings),
-        }
-    }
-
-    #[inline(always)]
-    fn add_number(&mut self, number: Decimal, record: &Record, index: usize, other: &Spelling) {
-        self.numbers += 1;
-        self.span.add(number);
-        if self.proof.is_none() && number.exponent != 0 {
-            self.weigh(record, index, other);
-        }
-    }
-
-    fn add_unusual(&mut self, record: &Record, index: usize, spellings: &[Spelling; 2]) {
-        let text = record.cell(index);
-        match spellings[0].read(text) {
-            Cell::Number(number) => self.add_number(number, record, index, &spellings[1]),
-            Cell::Grouped(number) => {
-                self.numbers += 1;
-                self.span.add(number);
-                keep_first(&mut self.first_grouped, record, index);
-                self.weigh(record, index, &spellings[1]);
-            }
-            Cell::Missing => self.spelt_missing |= !text.is_empty(),
-            Cell::Word => {
-                self.words += 1;
-                keep_first(&mut self.first_word, record, index);
-                if spellings[1].read(text).number().is_some() {
-                    self.foreign += 1;
-                    keep_first(&mut self.first_foreign, record, index);
-                }
-            }
-        }
-    }
-
-    /// Records what a number says about the decimal mark.
-    fn weigh(&mut self, record: &Record, index: usize, other: &Spelling) {
-        let text = record.cell(index);
-        if text.iter().any(|byte| b".,".contains(byte)) {
-            let example = if other.read(text) == Cell::Word { &mut self.proof } else { &mut self.doubt };
-            keep_first(example, record, index);
-        }
-    }
-}
 
 pub(crate) struct Survey {
     pub spelling: Spelling,
-    pub columns: Vec<Column>,
+    pub columns: Vec<Tally>,
     pub rows: usize,
-    blank_rows: u64,
+    outside: Outside,
     /// The first row that takes several lines.
     broken: Option<(u64, u64)>,
 }
@@ -108,45 +27,74 @@ impl Survey {
         notes: &mut Notes,
         tick: &mut dyn FnMut(),
     ) -> Result<Self> {
-        let start = |mark: DecimalMark| {
-            let mut columns = vec![Column::default(); sheet.names.len()];
-            text.iter().for_each(|&column| columns[column].forced = true);
-            let spellings = [mark, mark.other()].map(|mark| Spelling::new(mark, &options.missing));
-            (
-                Self { spelling: spellings[0].clone(), columns, rows: 0, blank_rows: 0, broken: None },
-                spellings,
-            )
-        };
-        let mut pass = |mark| -> Result<Self> {
-            let (mut survey, spellings) = start(mark);
-            survey.blank_rows = sheet.rows(|record| {
+        // Trying the sample first spares most files with decimal commas a pass.
+        let (mut trial, spellings) =
+            Self::start(sheet, text, options.decimal.unwrap_or(DecimalMark::Point), &options.missing);
+        sheet.sample.iter().for_each(|record| trial.add(record, &spellings));
+        let has_commas = options.decimal.is_none() && mark::foreign(&trial.columns).is_some();
+        let mut mark = if has_commas { DecimalMark::Comma } else { trial.spelling.mark };
+        let labels: Vec<usize> =
+            (0..trial.columns.len()).filter(|&column| trial.columns[column].is_text()).collect();
+        drop(trial);
+
+        let mut pass = |mark, missing: &[String]| -> Result<Self> {
+            let ((mut survey, spellings), mut room) =
+                (Self::start(sheet, text, mark, missing), LabelRoom::default());
+            survey.outside = sheet.walk(&mut |record| {
                 survey.add(record, &spellings);
                 tick();
-                Ok(())
+                let mut labels = labels.iter().filter(|&&column| survey.columns[column].is_text());
+                labels.try_for_each(|&column| room.add(record.cell(column).len()))
             })?;
             Ok(survey)
         };
-        // Trying the sample first spares most files with decimal commas a pass.
-        let mark = options.decimal.unwrap_or_else(|| {
-            let (mut trial, spellings) = start(DecimalMark::Point);
-            sheet.sample.iter().for_each(|record| trial.add(record, &spellings));
-            if trial.foreign().is_some() { DecimalMark::Comma } else { DecimalMark::Point }
-        });
-        let mut survey = pass(mark)?;
+        let mut survey = pass(mark, &options.missing)?;
+        if options.decimal.is_none()
+            && mark::foreign(&survey.columns).is_some()
+            && mark::proof(&survey.columns).is_none()
+        {
+            mark = mark.other();
+            survey = pass(mark, &options.missing)?;
+        }
+        let placeholders = survey.placeholders(sheet, notes);
+        if !placeholders.is_empty() {
+            survey = pass(mark, &[&options.missing[..], &placeholders].concat())?;
+        }
         if options.decimal.is_none() {
-            if survey.foreign().is_some() && survey.example(|column| &column.proof).is_none() {
-                survey = pass(mark.other())?;
-            }
-            survey.check_mark(sheet)?;
-            if survey.spelling.mark == DecimalMark::Comma {
+            mark::check(sheet, &survey.columns, &survey.spelling, notes)?;
+            if mark == DecimalMark::Comma {
                 notes.guess("numbers have a decimal comma", "decimal");
             }
         }
         if survey.rows == 0 {
             return Err(Cause::NoRows.into());
         }
-        survey.report(notes);
+        for column in &mut survey.columns {
+            column.settle(kinds::takes_units(column, options, notes.role));
+        }
+        survey.report(sheet, notes);
         Ok(survey)
+    }
+
+    fn start(
+        sheet: &Sheet<'_>,
+        text: &[usize],
+        mark: DecimalMark,
+        missing: &[String],
+    ) -> (Self, [Spelling; 2]) {
+        let mut columns = vec![Tally::default(); sheet.names.len()];
+        text.iter().for_each(|&column| columns[column].forced = true);
+        let spellings = [mark, mark.other()].map(|mark| Spelling::new(mark, missing));
+        (
+            Self {
+                spelling: spellings[0].clone(),
+                columns,
+                rows: 0,
+                outside: Outside::default(),
+                broken: None,
+            },
+            spellings,
+        )
     }
 
     fn add(&mut self, record: &Record, spellings: &[Spelling; 2]) {
@@ -154,46 +102,54 @@ impl Survey {
         if record.last_line > record.line {
             self.broken.get_or_insert((record.line, record.last_line));
         }
-        for (index, column) in self.columns.iter_mut().enumerate().filter(|(_, column)| !column.forced) {
-            column.add(record, index, spellings);
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if !column.forced {
+                column.add(record, index, spellings);
+            }
         }
     }
 
-    /// The first example of a kind in a numeric column.
-    fn example(&self, kind: impl Fn(&Column) -> &Example) -> Option<(Place, String)> {
-        self.columns
-            .iter()
-            .filter(|column| !column.is_text())
-            .find_map(|column| kind(column).as_deref().cloned())
-    }
-
-    /// A number with the other decimal mark, from a column that would be numeric with it.
-    fn foreign(&self) -> Option<(Place, String)> {
-        let numeric = |column: &&Column| column.numbers + column.foreign >= column.words - column.foreign;
-        self.columns.iter().filter(numeric).find_map(|column| column.first_foreign.as_deref().cloned())
-    }
-
-    fn check_mark(&self, sheet: &Sheet<'_>) -> Result<()> {
-        let cause = match (self.example(|column| &column.proof), self.foreign()) {
-            (Some(first), Some(second)) => Some(Cause::MixedDecimals { first, second }),
-            (Some(_), None) => None,
-            // 1.234 is in doubt only between semicolons, the custom where the comma is the decimal mark.
-            (None, _) => self
-                .example(|column| &column.first_grouped)
-                .filter(|(_, cell)| cell.contains(['.', ',']))
-                .or_else(|| self.example(|column| &column.doubt).filter(|_| sheet.delimiter.0 == b';'))
-                .map(|(place, cell)| Cause::AmbiguousNumber { place, cell }),
-        };
-        cause.map_or(Ok(()), |cause| Err(cause.into()))
-    }
-
-    fn report(&self, notes: &mut Notes) {
-        if let Some((place, cell)) = self.example(|column| &column.first_grouped) {
-            notes.guess(format_args!("{} ({place}) has thousands separators", Quoted(&cell)), "decimal");
+    /// The signs that mark missing cells in this table. No weight may be missing.
+    fn placeholders(&self, sheet: &Sheet<'_>, notes: &mut Notes) -> Vec<String> {
+        let (mut signs, mut examples) = (Vec::new(), Vec::new());
+        let is_table = notes.role == Role::Table;
+        let columns = self.columns.iter().filter(|column| is_table && kinds::is_mostly_placeholders(column));
+        for (place, sign) in columns.filter_map(|column| column.first_word.as_deref()) {
+            if !signs.contains(sign) && signs.len() < 8 {
+                let name = sheet.name(place.column - 1);
+                examples.push(format!("{} with {} on line {}", Quoted(&name), Quoted(sign), place.line));
+                signs.push(sign.clone());
+            }
         }
-        if self.blank_rows > 0 {
-            notes.remark(format_args!("blank rows left out between the data: {}", self.blank_rows));
+        if let Some(list) = listed(examples) {
+            notes.guess(
+                format_args!("a sign that fills most of a column marks missing cells: {list}"),
+                "text",
+            );
         }
+        signs
+    }
+
+    fn report(&self, sheet: &Sheet<'_>, notes: &mut Notes) {
+        let numeric = || self.columns.iter().filter(|column| !column.is_text());
+        if let Some((place, cell)) = numeric().find_map(|column| column.first_grouped.as_deref()) {
+            notes.guess(format_args!("{} ({place}) has thousands separators", Quoted(cell)), "decimal");
+        }
+        let mut seen = Vec::new();
+        for marked in numeric().filter_map(|column| column.marked.as_deref()) {
+            let kind = if let Unit::Currency(_) = marked.unit { Unit::Currency(0) } else { marked.unit };
+            let (place, cell) = &marked.first;
+            if let Some(value) =
+                self.spelling.read(cell.as_bytes()).number().filter(|_| !seen.contains(&kind))
+            {
+                notes.guess(
+                    format_args!("{} ({place}) is read as {value}, and its like as numbers", Quoted(cell)),
+                    "text",
+                );
+                seen.push(kind);
+            }
+        }
+        self.outside.report(&sheet.layout, notes);
         if let Some((first, last)) = self.broken {
             notes.remark(format_args!("lines {first} to {last} are one row, joined by a quoted cell"));
         }

@@ -1,12 +1,18 @@
 //! Tables and weights, from files to printed results.
 
+#[cfg(feature = "zip")]
+mod archives;
 mod arithmetic;
 mod cells;
 mod columns;
 mod description;
+mod formats;
+mod layout;
 mod locate;
 mod npy;
 mod planes;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod properties;
 mod rewritten;
 mod shards;
@@ -14,6 +20,8 @@ mod text;
 mod version2;
 mod weights;
 mod wording;
+#[cfg(feature = "workbooks")]
+mod workbooks;
 
 use privlin::schemes::Cover;
 use privlin::{Dataset, PrivacyScheme};
@@ -70,6 +78,15 @@ fn messages(table: &Table) -> String {
         format!("{name}: {}", values.collect::<Vec<_>>().join(" "))
     };
     table.description().names().iter().map(message).collect::<Vec<_>>().join("; ")
+}
+
+/// Each text column in the same way.
+fn labels(table: &Table) -> String {
+    let columns = table.description().text_columns().iter();
+    columns
+        .map(|column| format!("{}: {}", column.name(), column.cells().join(" ")))
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 #[track_caller]

@@ -167,12 +167,18 @@ fn damaged_files_are_refused_with_their_cause() {
     refused("1,2\n3,4,5\n6,7,8\n", &["line 1 has 2"]);
     refused("t,a\n\"x,1\ny,2\n", &["line 2, column 1", "quote"]);
     refused("t,a\nw,0\n\"x,1\ny,2\n\"z,3\n", &["line 3, column 1", "quote"]);
-    refused("a,b, a\n1,2,3\n", &["line 1, column 3", "\"a\"", "column 1"]);
     refused(b"PK\x03\x04 and more", &[".xlsx"]);
     refused(b"a,b\n1,2\n\0\0\0", &["line 3", "NUL"]);
     refused(&gzip(PLAIN.as_bytes())[..30], &["gzip"]);
     refused(b"t,a\nZo\xc3\xab,1\nZo\xeb,2\n", &["line 3", "--encoding"]);
     assert_refused(Source::open("no/such/file.csv"), &["no/such/file.csv"]);
+}
+
+#[test]
+fn a_repeated_name_is_refused_only_when_it_is_chosen() {
+    let table = load("a,b, a\n1,2,3\n");
+    assert_eq!(csv(&run(&table, &Weights::sum(["b"]))), "sum\n2\n");
+    assert_refused(Weights::sum(["a"]).resolve(table.description()), &["\"a\"", "column 3"]);
 }
 
 #[test]
@@ -206,10 +212,8 @@ fn rows_can_be_the_messages() {
     assert_eq!(read(file, rows().number_rows(true)), "1: 17 1.5 60; 2: 23 1.75 _");
     let table = load_with(file, &rows().names("id".to_owned())).unwrap();
     assert_eq!(csv(&run(&table, &Weights::mean(["17", "23"]))), "column,mean\nheight,1.625\nmass,\n");
-    assert_refused(
-        load_with(file, &rows().names("site".to_owned())),
-        &["line 3, column 3", "line 2", "--number-rows"],
-    );
+    let repeated = load_with(file, &rows().names("site".to_owned())).unwrap();
+    assert_refused(Weights::sum(["x"]).resolve(repeated.description()), &["\"x\""]);
     assert_refused(load_with(file, &rows().names("nmae".to_owned())), &["nearest name is \"name\""]);
     assert_refused(load_with(file, &options().names("id".to_owned())), &["--messages rows"]);
 }

@@ -1,12 +1,18 @@
-//! The top of a file: titles, then a header or the first row of data.
+//! Rules 3 and 4: the titles, and what the shape of the next row says of it.
+//!
+//! - A title is a comment, or a row that is narrower than the table and could not be part of it.
+//! - A header may be one cell short, as R writes it, if the rows below have names and most are that much longer.
 
-use super::header::{self, Verdict, has_row_names, is_heading_word};
-use super::records::Record;
-use super::sample::Lenient;
+use std::collections::HashSet;
+
+use super::evidence::{Lenient, is_heading_word, is_index};
+use super::header::{self, Verdict};
+use super::stack::Stack;
 use crate::error::Role;
 use crate::options::Delimiter;
+use crate::text::Record;
 
-pub(crate) struct Top {
+pub(super) struct Top {
     /// The usual number of cells in a row of data.
     pub width: usize,
     pub delimiter: Delimiter,
@@ -23,17 +29,28 @@ impl Top {
         usual.map(Record::extent).max().unwrap_or(0)
     }
 
-    /// Whether `row` lacks one cell, as R's header does.
+    /// Whether `row` lacks one cell, as R's header does. Where rows end in a separator, a few long ones do not make
+    /// it so, unless they have R's quoted names.
     pub fn is_short(&self, row: &Record, body: &[Record]) -> bool {
-        row.len() + 1 == self.width && row.extent() < self.extent(body)
+        let usual = || body.iter().filter(|below| below.len() == self.width && !self.is_comment(below));
+        let longer = usual().filter(|below| below.extent() > row.extent()).count();
+        let is_named = || usual().all(|below| below.starts_quoted) && !is_heading_word(row.cell(0));
+        row.len() + 1 == self.width && longer > 0 && (2 * longer > usual().count() || is_named())
     }
 
-    /// Whether the first row of the table is its header.
-    pub fn judge(&self, row: &Record, body: &[Record]) -> Verdict {
+    /// Whether the first of `rows` is the table's header. `row` is that row, without a comment's sign.
+    pub fn judge(&self, row: &Record, rows: &[Record]) -> Verdict {
+        let body = &rows[1..];
         match self.header {
             Some(true) => return Verdict::Header,
             Some(false) => return Verdict::Data,
-            None if !self.is_short(row, body) => return header::judge(row, body, &self.cells, self.role),
+            None if !self.is_short(row, body) => {
+                return match header::judge(row, body, &self.cells, self.role) {
+                    Verdict::Header => Verdict::Header,
+                    _ if Stack::starts_with_groups(self, rows) => Verdict::Header,
+                    verdict => verdict,
+                };
+            }
             None => {}
         }
         // With numbers in it, a short row is a header only if it cannot be a row of data that lost a cell.
@@ -41,7 +58,7 @@ impl Top {
         let unlike_data = words(row) == row.len()
             || words(row) > words(&body[0])
             || (words(row) == 0 && words(&body[0]) > 0);
-        match (unlike_data, has_row_names(body, &self.cells)) {
+        match (unlike_data, self.has_row_names(body)) {
             (true, true) if self.may_split_numbers(row, body) => Verdict::Unclear(
                 "it is one cell short, as R's header is, but the rows may hold numbers with an unquoted comma, which \
                  need quotes or another separator"
@@ -55,6 +72,15 @@ impl Top {
         }
     }
 
+    /// Whether the first cells of `body` are row names as R writes them: distinct, and text or a count.
+    fn has_row_names(&self, body: &[Record]) -> bool {
+        let named = |row: &Record| row.starts_quoted || self.cells.is_word(row.cell(0));
+        // Two bare numbers, such as 1,5 and 2,5, may as well be one with a decimal comma.
+        let counted = body.len() > 1 && body[0].len() > 2 && is_index(body);
+        (2 * body.iter().filter(|row| named(row)).count() > body.len() || counted)
+            && body.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == body.len()
+    }
+
     /// Whether the rows under a short header could be a cell longer for a comma within a number, as in `elm,0,75`.
     fn may_split_numbers(&self, header: &Record, body: &[Record]) -> bool {
         let digits = |cell: &[u8]| !cell.is_empty() && cell.iter().all(u8::is_ascii_digit);
@@ -64,8 +90,16 @@ impl Top {
             let ends = |row: &Record| row.cell(at).split(|&byte| byte == b'.').all(digits);
             // R writes no leading zeros, and its header does not start with a name for the labels.
             let padded = |row: &Record| matches!(row.cell(at), [b'0', b'0'..=b'9', ..]);
-            body.iter().all(|row| whole(row) && ends(row))
-                && (self.role == Role::Weights || is_heading_word(header.cell(0)) || body.iter().any(padded))
+            let long = || body.iter().filter(|row| row.extent() > header.extent());
+            let are_thousands = long().count() < body.len()
+                && long().all(|row| {
+                    row.cell(at).split(|&byte| byte == b'.').next().is_some_and(|group| group.len() == 3)
+                });
+            long().all(|row| whole(row) && ends(row))
+                && (self.role == Role::Weights
+                    || is_heading_word(header.cell(0))
+                    || long().any(padded)
+                    || are_thousands)
         };
         self.delimiter.0 == b',' && (2..self.width).any(splits_before)
     }

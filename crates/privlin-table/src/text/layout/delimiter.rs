@@ -1,46 +1,22 @@
-//! The first rows of a file, and the delimiter that suits them.
+//! Rule 2: the separator that suits the first rows best.
+//!
+//! Each candidate splits a sample, and [`Sample::merit`] ranks them.
 
 use std::collections::BTreeMap;
 
-use super::Notes;
-use super::encoding::Text;
-use super::records::{Record, Records};
-use crate::cell::{Cell, Spelling};
+use super::evidence::Lenient;
+use super::preamble::Preamble;
 use crate::error::{Error, Result};
-use crate::options::{DecimalMark, Delimiter, Options};
+use crate::notes::Notes;
+use crate::options::{Delimiter, Options};
+use crate::text::Record;
+use crate::text::origin::{Origin, Rows};
 
 /// In order of preference: the earlier ones are less likely to occur inside cells.
 const CANDIDATES: [u8; 5] = *b"\t;,| ";
 
-/// Reads cells before the decimal mark is known.
-pub(crate) struct Lenient([Spelling; 2]);
-
-impl Lenient {
-    pub fn new(options: &Options) -> Self {
-        let marks = options.decimal.map_or([DecimalMark::Point, DecimalMark::Comma], |mark| [mark; 2]);
-        Self(marks.map(|mark| Spelling::new(mark, &options.missing)))
-    }
-
-    pub fn read(&self, cell: &[u8]) -> Cell {
-        match self.0[0].read(cell) {
-            Cell::Word => self.0[1].read(cell),
-            cell => cell,
-        }
-    }
-
-    pub fn is_number(&self, cell: &[u8]) -> bool {
-        self.read(cell).number().is_some()
-    }
-
-    pub fn has_number(&self, row: &Record) -> bool {
-        row.cells().any(|cell| self.is_number(cell))
-    }
-}
-
-pub(crate) struct Sample {
+pub(super) struct Sample {
     pub delimiter: Delimiter,
-    /// The number of lines that were not read.
-    pub skip: u64,
     /// The rows that are not blank.
     pub rows: Vec<Record>,
     /// The usual number of cells in a row of data.
@@ -51,36 +27,51 @@ pub(crate) struct Sample {
 
 impl Sample {
     /// Samples the file with the delimiter that was given, or that it declares, or that suits it best.
-    pub fn take(text: Text<'_>, options: &Options, notes: &mut Notes) -> Result<Self> {
+    pub fn take(
+        origin: &Origin<'_>,
+        preamble: &Preamble,
+        options: &Options,
+        notes: &mut Notes,
+    ) -> Result<Self> {
         let cells = Lenient::new(options);
-        let declared = declared_delimiter(text)?;
-        let skip = options.skip.unwrap_or(0).max(declared.is_some().into());
-        let mut best = match options.delimiter.or(declared) {
-            Some(delimiter) => Self::read(text, delimiter, skip, &cells)?,
-            None => {
-                let mut best = Self::read(text, Delimiter(b','), skip, &cells)?;
-                let mut merit = best.merit(&cells);
-                for byte in CANDIDATES.into_iter().filter(|&byte| byte != b',') {
-                    let other = Self::read(text, Delimiter(byte), skip, &cells)?;
-                    if other.width > 1 && other.merit(&cells) > merit {
-                        merit = other.merit(&cells);
-                        best = other;
-                    }
-                }
-                if best.width > 1 {
-                    notes.guess(format_args!("cells are {}-separated", best.delimiter), "delimiter");
-                }
-                best
-            }
+        let read = |delimiter| {
+            Self::read(origin.rows(delimiter, preamble.skip, options.stop)?, delimiter, preamble, &cells)
         };
+        let given = match preamble.delimiter {
+            Some(Delimiter::NONE) => Some(Delimiter::NONE),
+            declared => options.delimiter.or(declared),
+        };
+        let mut best = read(given.unwrap_or(Delimiter(b',')))?;
+        if given.is_none() {
+            let mut merit = best.merit(&cells);
+            for byte in CANDIDATES.into_iter().filter(|&byte| byte != b',') {
+                // Runs of blanks would close the gaps between tabs, and move values to other columns.
+                if byte == b' ' && best.delimiter.0 == b'\t' && best.has_moving_gaps(&cells) {
+                    continue;
+                }
+                let other = read(Delimiter(byte))?;
+                if other.width > 1 && other.merit(&cells) > merit {
+                    merit = other.merit(&cells);
+                    best = other;
+                }
+            }
+            if best.width > 1 {
+                notes.guess(format_args!("cells are {}-separated", best.delimiter), "delimiter");
+            }
+        }
         best.fault.take().map_or(Ok(best), Err)
     }
 
-    fn read(text: Text<'_>, delimiter: Delimiter, skip: u64, cells: &Lenient) -> Result<Self> {
-        let mut records = Records::new(text.lines()?, delimiter, skip)?;
+    fn read(
+        mut records: Rows<'_>,
+        delimiter: Delimiter,
+        preamble: &Preamble,
+        cells: &Lenient,
+    ) -> Result<Self> {
         let (mut rows, mut record, mut size) = (Vec::new(), Record::default(), 0);
         let fault = loop {
-            if rows.len() >= 1000 || (rows.len() >= 8 && size > 1 << 17) {
+            let count = rows.len().saturating_sub(preamble.annotations);
+            if count >= 1000 || (count >= 8 && size > 1 << 17) || (rows.len() >= 3 && size > 1 << 24) {
                 break None;
             }
             match records.read(&mut record) {
@@ -100,7 +91,18 @@ impl Sample {
             *of_all += 1;
         }
         let width = votes.into_iter().max_by_key(|&(_, votes)| votes).map_or(0, |(width, _)| width);
-        Ok(Self { delimiter, skip, rows, width, fault })
+        Ok(Self { delimiter, rows, width, fault })
+    }
+
+    /// Whether the rows of numbers have one width, and some column is empty in only some of them. Tabs that merely
+    /// align columns are not like that.
+    fn has_moving_gaps(&self, cells: &Lenient) -> bool {
+        let is_data = |row: &&Record| !row.is_comment() && row.len() > 1 && cells.has_number(row);
+        let data: Vec<&Record> = self.rows.iter().filter(is_data).collect();
+        let gaps = |column: usize| data.iter().filter(|row| row.cell(column).is_empty()).count();
+        // The first may be a header of numbers, which is one cell short.
+        data.iter().skip(1).all(|row| row.len() == self.width)
+            && (0..self.width).any(|column| (1..data.len()).contains(&gaps(column)))
     }
 
     /// Greater is better: columns with numbers, then rows of one width, then no numbers left unsplit.
@@ -108,7 +110,7 @@ impl Sample {
         let regular = || self.rows.iter().filter(|row| row.len() == self.width && !row.is_comment());
         let numeric = regular().filter(|row| cells.has_number(row)).count();
         let unsplit = |cell: &[u8]| {
-            cells.read(cell) == Cell::Word
+            cells.is_word(cell)
                 && cell.split(|byte| CANDIDATES.contains(byte)).all(|part| cells.is_number(part))
         };
         let rank = CANDIDATES.iter().rev().position(|&byte| byte == self.delimiter.0);
@@ -129,12 +131,4 @@ impl Sample {
             rank,
         )
     }
-}
-
-/// The delimiter of a first line such as `sep=;`, which Excel reads.
-fn declared_delimiter(text: Text<'_>) -> Result<Option<Delimiter>> {
-    let mut line = Vec::new();
-    text.lines()?.append(&mut line)?;
-    let line = String::from_utf8_lossy(&line);
-    Ok(line.trim_matches('"').strip_prefix("sep=").and_then(|delimiter| delimiter.parse().ok()))
 }

@@ -1,18 +1,34 @@
 //! What one cell holds: a number, nothing, or a word.
 
+mod signs;
+
+use std::borrow::Cow;
 use std::ops::Range;
+
+use signs::Signs;
+pub(crate) use signs::Unit;
 
 use crate::decimal::Decimal;
 use crate::number::{plain, short};
 use crate::options::DecimalMark;
 
-const MISSING: [&str; 9] = ["", "?", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "null"];
+const MISSING: [&str; 13] =
+    ["", "?", "..", "...", "…", "n.a.", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "null"];
+
+/// A longer cell is a word, unless it is plain digits.
+const LONGEST: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cell {
     Number(Decimal),
     /// A number with separators between its thousands.
     Grouped(Decimal),
+    /// A number with a unit, or with its sign written in an unusual way.
+    Marked {
+        number: Decimal,
+        unit: Unit,
+        grouped: bool,
+    },
     Missing,
     Word,
 }
@@ -21,9 +37,13 @@ impl Cell {
     #[inline]
     pub fn number(self) -> Option<Decimal> {
         match self {
-            Self::Number(number) | Self::Grouped(number) => Some(number),
+            Self::Number(number) | Self::Grouped(number) | Self::Marked { number, .. } => Some(number),
             Self::Missing | Self::Word => None,
         }
+    }
+
+    pub fn unit(self) -> Option<Unit> {
+        if let Self::Marked { unit, .. } = self { Some(unit) } else { None }
     }
 }
 
@@ -48,6 +68,7 @@ impl Spelling {
     pub fn read(&self, cell: &[u8]) -> Cell {
         match plain(cell, self.mark.byte()) {
             Some(number) => self.unless_missing(number),
+            None if cell.is_empty() => Cell::Missing,
             None => self.read_unusual(cell),
         }
     }
@@ -65,7 +86,7 @@ impl Spelling {
     }
 
     #[inline(always)]
-    pub fn unless_missing(&self, number: Decimal) -> Cell {
+    fn unless_missing(&self, number: Decimal) -> Cell {
         if !self.missing_numbers.is_empty() && self.missing_numbers.contains(&number) {
             Cell::Missing
         } else {
@@ -80,17 +101,50 @@ impl Spelling {
         if missing.any(|word| word.eq_ignore_ascii_case(text)) {
             return Cell::Missing;
         }
-        if !text.starts_with(|c: char| c.is_ascii_digit() || "+-\u{2212}.,".contains(c)) {
+        if let Some(truth) = ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(text)) {
+            return Cell::Marked {
+                number: Decimal::new(truth as i128, 0),
+                unit: Unit::Truth,
+                grouped: false,
+            };
+        }
+        if text.len() > LONGEST || !text.contains(|c: char| c.is_ascii_digit() || c == '-') {
             return Cell::Word;
         }
-        let text = text.replace('\u{2212}', "-");
-        let ungrouped = without_groups(&text, self.mark);
-        match plain(ungrouped.as_ref().unwrap_or(&text).as_bytes(), self.mark.byte()) {
-            Some(number) if self.missing_numbers.contains(&number) => Cell::Missing,
-            Some(number) if ungrouped.is_some() => Cell::Grouped(number),
-            Some(number) => Cell::Number(number),
-            None => Cell::Word,
+        let text =
+            if text.contains('\u{2212}') { Cow::Owned(text.replace('\u{2212}', "-")) } else { text.into() };
+        let cell = match self.read_digits(&text) {
+            Some((number, true)) => Cell::Grouped(number),
+            Some((number, false)) => Cell::Number(number),
+            None => Signs::of(&text).and_then(|signs| self.read_marked(&signs)).unwrap_or(Cell::Word),
+        };
+        if cell.number().is_some_and(|number| self.missing_numbers.contains(&number)) {
+            Cell::Missing
+        } else {
+            cell
         }
+    }
+
+    /// A number, and whether it has thousands separators.
+    fn read_digits(&self, text: &str) -> Option<(Decimal, bool)> {
+        let ungrouped = without_groups(text, self.mark);
+        Some((plain(ungrouped.as_deref().unwrap_or(text).as_bytes(), self.mark.byte())?, ungrouped.is_some()))
+    }
+
+    fn read_marked(&self, signs: &Signs<'_>) -> Option<Cell> {
+        let (number, grouped) = self.read_digits(signs.digits)?;
+        // Nobody writes such a price with a comma and three decimals, so $1,234 is in no doubt.
+        if signs.prefixed
+            && self.mark == DecimalMark::Comma
+            && number.exponent == -3
+            && signs.digits.len() > 4
+            && !signs.digits.starts_with('0')
+        {
+            return None;
+        }
+        let exponent = number.exponent - if signs.unit == Unit::Percent { 2 } else { 0 };
+        let number = Decimal { exponent, negative: signs.negative && !number.is_zero(), ..number };
+        Some(Cell::Marked { number, unit: signs.unit, grouped })
     }
 }
 

@@ -1,0 +1,57 @@
+//! What pandas says of its index and its column names.
+
+use parquet::file::metadata::FileMetaData;
+use serde::Deserialize;
+
+#[derive(Default, Deserialize)]
+pub(super) struct Pandas {
+    index_columns: Vec<Index>,
+    #[serde(default)]
+    column_indexes: Vec<serde::de::IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Index {
+    Stored(String),
+    /// An index of evenly spaced numbers is described, and not stored.
+    Range {
+        name: Option<String>,
+        start: i64,
+        step: i64,
+    },
+}
+
+impl Pandas {
+    pub fn of(file: &FileMetaData) -> Self {
+        let json = file.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "pandas");
+        json.and_then(|pair| serde_json::from_str(pair.value.as_ref()?).ok()).unwrap_or_default()
+    }
+
+    pub fn is_index(&self, column: &str) -> bool {
+        self.index_columns.iter().any(|index| matches!(index, Index::Stored(name) if name == column))
+    }
+
+    /// The name, start and step of an index that is not stored, unless it only counts the rows.
+    pub fn range(&self) -> Option<(String, i64, i64)> {
+        match &self.index_columns[..] {
+            [Index::Range { name, start, step }] if name.is_some() || (*start, *step) != (0, 1) => {
+                Some((name.clone().unwrap_or_default(), *start, *step))
+            }
+            _ => None,
+        }
+    }
+
+    /// The rows of the header that a column's name stands for, as `('Close', 'AAA')` does for two.
+    pub fn levels(&self, column: &str) -> Vec<String> {
+        let tuple = column.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let parts: Vec<&str> = tuple.map(|tuple| tuple.split(", ").collect()).unwrap_or_default();
+        match self.column_indexes.len() {
+            _ if column.starts_with("__index_level_") => vec![String::new()],
+            levels @ 2.. if levels == parts.len() => {
+                parts.iter().map(|part| part.trim_matches(['\'', '"']).to_owned()).collect()
+            }
+            _ => vec![column.to_owned()],
+        }
+    }
+}
