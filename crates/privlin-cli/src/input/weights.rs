@@ -102,6 +102,15 @@ struct WeightFormat {
     /// The number of lines above the header
     #[arg(long, value_name = "LINES")]
     weights_skip: Option<u64>,
+    /// The last line of the weights
+    #[arg(long, value_name = "LINE")]
+    weights_stop: Option<u64>,
+    /// The number of rows of the header
+    #[arg(long, value_name = "N", conflicts_with = "weights_no_header")]
+    weights_header_rows: Option<u64>,
+    /// The sheet of a workbook, or the file in an archive, by name or position
+    #[arg(long, value_name = "NAME")]
+    weights_sheet: Option<String>,
     /// The decimal mark: point or comma
     #[arg(long, value_name = "MARK")]
     weights_decimal: Option<DecimalMark>,
@@ -137,6 +146,9 @@ impl WeightArgs {
             .header(either(format.weights_header, format.weights_no_header))
             .delimiter(format.weights_delimiter)
             .skip(format.weights_skip)
+            .stop(format.weights_stop)
+            .header_rows(format.weights_header_rows)
+            .sheet(format.weights_sheet.clone())
             .decimal(format.weights_decimal)
             .encoding(self.weights_encoding)
             .text(&format.weights_text)

@@ -8,7 +8,6 @@ use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use packed::Packed;
-pub(crate) use rounding::Rounded;
 pub(crate) use span::Span;
 
 use crate::error::{Cause, Error};

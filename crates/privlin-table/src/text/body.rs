@@ -6,7 +6,7 @@
 use super::layout::{Gap, Layout, is_total};
 use super::origin::Rows;
 use super::record::Record;
-use crate::error::{Cause, Error, Quoted, Result};
+use crate::error::{Cause, Error, Quoted, Result, Role};
 use crate::notes::Notes;
 use crate::wording::{Message, Setting};
 
@@ -167,7 +167,7 @@ pub(super) fn stop_advice(last: u64) -> Message {
 impl Outside {
     pub fn report(&self, layout: &Layout, notes: &mut Notes) {
         let stop = |line: u64| Setting::new("stop").number(line);
-        if self.empty_rows > 0 {
+        if self.empty_rows > 0 && notes.role == Role::Table {
             let keep = Setting::new("keep-empty-rows").switch(true);
             notes.guess(format_args!("blank rows, of empty cells, left out: {}", self.empty_rows), keep);
         }

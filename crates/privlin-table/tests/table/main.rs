@@ -10,9 +10,9 @@ mod formats;
 mod layout;
 mod locate;
 mod npy;
-mod planes;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod planes;
 mod properties;
 mod rewritten;
 mod shards;

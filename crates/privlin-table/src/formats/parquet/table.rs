@@ -117,15 +117,24 @@ pub(crate) fn grid(source: &Source, notes: &mut Notes) -> Result<Grid> {
 fn decimals(piece: Piece<'_>) -> Vec<Option<Decimal>> {
     match piece {
         Piece::Decimals(cells) => cells.to_vec(),
-        Piece::Floats(bytes, Element::F16) => {
-            bytes.as_chunks().0.iter().map(|&bits| shortest_half(u16::from_ne_bytes(bits)).unpack(&[])).collect()
-        }
-        Piece::Floats(bytes, Element::F32) => {
-            bytes.as_chunks().0.iter().map(|&bits| shortest_single(f32::from_ne_bytes(bits)).unpack(&[])).collect()
-        }
-        Piece::Floats(bytes, _) => {
-            bytes.as_chunks().0.iter().map(|&bits| shortest_double(f64::from_ne_bytes(bits)).unpack(&[])).collect()
-        }
+        Piece::Floats(bytes, Element::F16) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bits| shortest_half(u16::from_ne_bytes(bits)).unpack(&[]))
+            .collect(),
+        Piece::Floats(bytes, Element::F32) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bits| shortest_single(f32::from_ne_bytes(bits)).unpack(&[]))
+            .collect(),
+        Piece::Floats(bytes, _) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bits| shortest_double(f64::from_ne_bytes(bits)).unpack(&[]))
+            .collect(),
         Piece::Label(_) | Piece::Moment(_) => Vec::new(),
     }
 }

@@ -57,7 +57,8 @@ impl Layout {
         }
         let is_repeated = |header: &Record| {
             let is_word = |cell: &[u8]| self.cells.is_word(cell);
-            header.cells().zip(row.cells()).all(|(a, b)| a == b) && row.cells().any(is_word)
+            row.cells().take(row.extent()).eq(header.cells().take(header.extent()))
+                && row.cells().any(is_word)
         };
         self.header.as_ref().is_some_and(is_repeated).then_some(Cause::SecondTable { line })
     }
