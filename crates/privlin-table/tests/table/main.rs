@@ -18,6 +18,7 @@ mod rewritten;
 mod shards;
 mod text;
 mod version2;
+mod weighing;
 mod weights;
 mod wording;
 #[cfg(feature = "workbooks")]
