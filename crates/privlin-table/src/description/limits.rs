@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
 
 use super::Description;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Result};
 
 /// The most cells that a description may claim, so that products of its sizes cannot overflow.
 pub(super) const MAX_CELLS: usize = if usize::BITS < 64 { usize::MAX >> 5 } else { (1u64 << 40) as usize };
@@ -103,11 +103,20 @@ impl<'de> Deserialize<'de> for Strings {
 pub(super) trait Limited {
     const LIMIT: usize;
     const WHAT: &'static str;
+
+    /// The labels in it, which have a limit for the whole list.
+    fn labels(&self) -> usize {
+        0
+    }
 }
 
 impl Limited for super::stored::StoredText {
     const LIMIT: usize = MAX_TEXT_COLUMNS;
     const WHAT: &'static str = TEXT_COLUMNS;
+
+    fn labels(&self) -> usize {
+        self.cells.len()
+    }
 }
 
 /// For `deserialize_with`.
@@ -124,9 +133,11 @@ pub(super) fn limited<'de, D: Deserializer<'de>, T: Limited + Deserialize<'de>>(
         }
 
         fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Vec<T>, A::Error> {
-            let mut entries = Vec::new();
-            while let Some(entry) = list.next_element()? {
-                within(entries.len() + 1, T::LIMIT, T::WHAT).map_err(de::Error::custom::<Error>)?;
+            let (mut entries, mut labels) = (Vec::new(), 0);
+            while let Some(entry) = list.next_element::<T>()? {
+                labels += entry.labels();
+                within(labels, MAX_LABELS, LABELS).map_err(de::Error::custom)?;
+                within(entries.len() + 1, T::LIMIT, T::WHAT).map_err(de::Error::custom)?;
                 entries.push(entry);
             }
             Ok(entries)
