@@ -12,6 +12,7 @@ pub use part::Part;
 use precision::{Precision, Refusal};
 pub use shard::{Shard, Survey};
 use survey::Spans;
+pub(crate) use survey::check_room_for;
 
 use crate::columns::{Columns, Roles, read_through, review_identifiers};
 use crate::decimal::Span;
@@ -129,6 +130,7 @@ fn choose(spans: &Spans, digits: Option<i32>, name: impl Fn(usize) -> String) ->
     if spans.length == 0 || spans.messages.is_empty() {
         return Err(Cause::NoRows.into());
     }
+    spans.check_room()?;
     Precision::choose(spans, digits).map_err(|refusal| {
         Error::from(match refusal {
             Refusal::TooManyMessages => Cause::Description {

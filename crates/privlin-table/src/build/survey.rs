@@ -5,6 +5,16 @@ use serde::{Deserialize, Serialize};
 use crate::columns::{Pass, Strip, Word};
 use crate::decimal::{Decimal, Span, digits};
 use crate::error::Result;
+use crate::limits::check_room;
+
+/// About the bytes that loading takes for a message, apart from its values, and for a column that crosses them.
+const MESSAGE_BYTES: u64 = 350;
+const CROSSING_BYTES: u64 = 40;
+
+/// Fails if the process has no room to load so many messages, however short.
+pub(crate) fn check_room_for(messages: usize) -> Result<()> {
+    check_room(MESSAGE_BYTES.saturating_mul(messages as u64), "the table's messages")
+}
 
 /// The digits that some values occupy, as exponents of ten.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +55,12 @@ pub(super) struct Spans {
 }
 
 impl Spans {
+    /// Fails if the process has no room for what is still to come for each line, which is about half of all.
+    pub fn check_room(&self) -> Result<()> {
+        check_room_for(self.messages.len() / 2)?;
+        check_room(CROSSING_BYTES * self.crossing.as_ref().map_or(0, Vec::len) as u64, "the table's columns")
+    }
+
     pub fn new(messages: usize, crossed: bool) -> Self {
         Self { messages: vec![Span::default(); messages], length: 0, crossing: crossed.then(Vec::new) }
     }
@@ -57,6 +73,9 @@ impl Pass for Spans {
 
     fn strip(&mut self, message: usize, offset: usize, strip: Strip<'_>) -> Result<()> {
         if message >= self.messages.len() {
+            if message >= self.messages.capacity() {
+                check_room_for(message)?;
+            }
             self.messages.resize(message + 1, Span::default());
         }
         let span = &mut self.messages[message];
@@ -68,7 +87,11 @@ impl Pass for Spans {
             _ => (0..strip.len()).filter_map(|i| strip.get(i)).for_each(|number| span.add(number)),
         }
         if let Some(crossing) = &mut self.crossing {
-            crossing.resize(crossing.len().max(offset + strip.len()), Reach::NONE);
+            let end = offset + strip.len();
+            if end > crossing.capacity() {
+                check_room(CROSSING_BYTES * end as u64, "the table's columns")?;
+            }
+            crossing.resize(crossing.len().max(end), Reach::NONE);
             for (i, reach) in crossing[offset..][..strip.len()].iter_mut().enumerate() {
                 strip.get(i).inspect(|&number| reach.add(number));
             }

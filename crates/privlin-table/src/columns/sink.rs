@@ -9,6 +9,7 @@ use super::strip::Strip;
 use super::{Columns, Numbers, misfit};
 use crate::decimal::{Decimal, Packed};
 use crate::error::{Cause, Result};
+use crate::limits::LabelRoom;
 
 /// The single cells that are gathered before they are passed on, unless a few rows take more.
 const TILE: usize = 1 << 15;
@@ -38,6 +39,8 @@ pub struct Sink<'a> {
     /// The cells that each column has had.
     filled: Vec<usize>,
     labels: Vec<Vec<String>>,
+    /// For the labels that are made of numbers. A format looks after its own.
+    room: LabelRoom,
     tile: Vec<Packed>,
     long: Vec<Decimal>,
     tile_size: usize,
@@ -55,6 +58,7 @@ pub(crate) fn read_through(
         decoder: Decoder::new(&roles.missing),
         filled: vec![0; roles.of_columns.len()],
         labels: vec![Vec::new(); roles.labels.len()],
+        room: LabelRoom::default(),
         tile: Vec::new(),
         long: Vec::new(),
         tile_size: roles.numeric.len(),
@@ -165,7 +169,10 @@ impl Sink<'_> {
                     let decoder = &mut Decoder::default();
                     let strip = block.strip(decoder, path)?;
                     let label = |i| strip.get(i).map(|number| number.to_string()).unwrap_or_default();
-                    self.labels[index].extend((0..strip.len()).map(label));
+                    for label in (0..strip.len()).map(label) {
+                        self.room.add(label.len())?;
+                        self.labels[index].push(label);
+                    }
                 }
                 _ => {}
             }

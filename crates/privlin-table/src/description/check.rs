@@ -9,6 +9,7 @@ use super::stored::{Places, Stored, StoredRuns, StoredText};
 use super::{Description, Detail, Plane, SUM_DIGITS, TextColumn};
 use crate::decimal::{Decimal, POWERS};
 use crate::error::{Cause, Error, Quoted, Result};
+use crate::limits::check_room;
 use crate::missing::Runs;
 use crate::names::{first_repeat, numbered};
 use crate::number::RANGE;
@@ -36,6 +37,7 @@ impl<const VERSION: u64> Stored<VERSION> {
             1 => Detail::implied(scale, messages),
             _ => self.check_detail(field, first, &missing)?,
         };
+        self.check_room()?;
         let names = self.names.map_or_else(|| numbered(messages), Strings::into_vec);
         if let Some((first, _)) = first_repeat(&names) {
             return invalid(format!("two messages are named {}", Quoted(&names[first])));
@@ -64,6 +66,13 @@ impl<const VERSION: u64> Stored<VERSION> {
             }
             None => Ok(()),
         }
+    }
+
+    fn check_room(&self) -> Result<()> {
+        // A name is also hashed, to find repeats.
+        let names = self.names.as_ref().map_or(0, Strings::bytes) + 96 * self.messages;
+        let labels = self.text.iter().map(|column| column.cells.bytes() + 48 * column.cells.len());
+        check_room((names + labels.sum::<usize>()) as u64, "the table's names and labels")
     }
 
     fn check_field(&self) -> Result<FieldKind> {

@@ -44,6 +44,10 @@ impl Strings {
         self.lengths.len()
     }
 
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn into_vec(self) -> Vec<String> {
         let mut rest = &self.text[..];
         let next = |&length: &u32| {

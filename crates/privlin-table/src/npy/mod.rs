@@ -6,6 +6,7 @@ use std::io::{self, Read};
 
 use header::Header;
 
+use crate::build::check_room_for;
 use crate::columns::{Column, Columns, Element, Numbers, Sink};
 use crate::error::{Cause, Result};
 use crate::options::{Messages, Options};
@@ -39,6 +40,7 @@ pub(crate) fn load(source: &Source, options: &Options, progress: &mut Progress<'
     if found < row {
         return Err(array.wrong_length(found).into());
     }
+    check_room_for(header.shape[1])?;
     if !transposed {
         return Table::build(&mut array, &options.clone().number_rows(by_rows && options.number_rows), None);
     }
