@@ -22,6 +22,9 @@ pub(crate) enum Basis<F> {
     Echelon(Arc<Echelon<F>>),
 }
 
+/// The row space of a basis, and the matrix that takes its rows to the echelon basis, unless they are that basis.
+pub(crate) type Reduced<F> = (Arc<Echelon<F>>, Option<Matrix<F>>);
+
 impl<F: Field> Basis<F> {
     /// The basis in which small weights give small sums: the matrix's own rows, but for their order, their common
     /// factors and those that depend on smaller ones. Weights that are no integers get the echelon basis. `None` if
@@ -76,8 +79,7 @@ impl<F: Field> Basis<F> {
         }
     }
 
-    /// The row space, and the matrix that takes these rows to its echelon basis, unless they are that basis.
-    pub(crate) fn echelon(&self) -> Result<(Arc<Echelon<F>>, Option<Matrix<F>>)> {
+    pub(crate) fn reduced(&self) -> Result<Reduced<F>> {
         if let Self::Echelon(echelon) = self {
             return Ok((Arc::clone(echelon), None));
         }

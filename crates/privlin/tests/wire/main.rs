@@ -2,5 +2,7 @@
 
 mod fields;
 mod golden;
+mod packed;
 mod properties;
 mod refusals;
+mod streams;

@@ -11,11 +11,11 @@ use crate::fields::F25;
 use crate::refusals::resealed;
 
 /// Half of the entries are zeros, which gives low ranks, late pivots and equal matrices.
-fn sparse<F: Field>(rows: usize, cols: usize, rng: &mut StdRng) -> Matrix<F> {
+pub fn sparse<F: Field>(rows: usize, cols: usize, rng: &mut StdRng) -> Matrix<F> {
     Matrix::from_fn(rows, cols, |_, _| if rng.gen_bool(0.5) { F::ZERO } else { F::sample(rng) })
 }
 
-fn random_query<F: Field>(messages: usize, rng: &mut StdRng) -> Query<F> {
+pub fn random_query<F: Field>(messages: usize, rng: &mut StdRng) -> Query<F> {
     let blocks = (0..rng.gen_range(1..6)).map(|_| {
         let size = rng.gen_range(1..=messages);
         let rows = rng.gen_range(1..=size);

@@ -16,12 +16,12 @@ pub fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
-fn edited(golden: &str, from: &str, to: &str) -> Vec<u8> {
+pub fn edited(golden: &str, from: &str, to: &str) -> Vec<u8> {
     assert_eq!(golden.matches(from).count(), 1, "{from}");
     resealed(hex(&golden.replace(from, to)))
 }
 
-fn fault<T: std::fmt::Debug>(result: Result<T>) -> Fault {
+pub fn fault<T: std::fmt::Debug>(result: Result<T>) -> Fault {
     match result {
         Err(Error::Wire(fault)) => fault,
         other => panic!("no fault of the format: {other:?}"),

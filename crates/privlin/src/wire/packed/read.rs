@@ -121,7 +121,7 @@ impl<F: Field> Request<F> {
 
     /// Finds the demand among the blocks' echelon bases, and then changes to the rows that were asked for.
     fn combination(&self, support: &[usize], v: &Matrix<F>) -> Result<Combination<F>> {
-        let bases = self.content.bases.iter().map(Basis::echelon).collect::<Result<Vec<_>>>()?;
+        let bases = self.content.bases.iter().map(Basis::reduced).collect::<Result<Vec<_>>>()?;
         // For each block, its first row among the echelon bases and in the answer, and its change of basis.
         let (mut blocks, mut starts, mut next) = (Vec::new(), Vec::new(), (0, 0));
         for ((messages, basis), sent) in self.content.blocks.iter().zip(self.blocks()) {
