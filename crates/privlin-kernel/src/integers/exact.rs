@@ -65,8 +65,8 @@ impl Pass<'_> {
     }
 
     /// What one unit of the terms is worth.
-    pub(super) fn unit<S: Total>(&self) -> S {
-        S::of(split::factor(self.terms[0].tens).into())
+    pub(super) fn unit(&self) -> u32 {
+        split::factor(self.terms[0].tens)
     }
 }
 
@@ -173,7 +173,7 @@ fn zeros<S: Total>(totals: &mut Vec<S>, len: usize) -> Result<&mut [S]> {
 
 /// Adds a pass on the columns from `first` on.
 fn add_plainly<S: Total>(pass: &Pass<'_>, first: usize, out: &mut [S]) {
-    let unit = pass.unit::<S>();
+    let unit = S::of(pass.unit().into());
     for (weights, out) in pass.rows().zip(out.chunks_exact_mut(pass.cols)) {
         for term in pass.terms {
             let weight = S::of(weights[term.column]).times(unit);

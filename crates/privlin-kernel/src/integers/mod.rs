@@ -22,6 +22,7 @@
 mod exact;
 mod instructions;
 mod modular;
+mod montgomery;
 mod residues;
 mod run;
 mod split;

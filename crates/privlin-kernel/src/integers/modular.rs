@@ -1,13 +1,14 @@
 //! Weights of full size on rows of integers, in one of two ways.
 //!
-//! A few long sums, as in a share, are taken exactly in 256 bits and reduced once. Anything else is widened for the
+//! A few sums of many terms, as in a share, are taken exactly in 256 bits and reduced once. Anything else is widened for the
 //! modular kernel, a tile at a time.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::total::{Long, Total};
-use super::{Instructions, Table};
+use super::montgomery::Montgomery;
+use super::total::Long;
+use super::{Instructions, Run, Table};
 use crate::kernel::Cuts;
 use crate::memory::{self, Scratch};
 use crate::product::{expect_length, expect_within};
@@ -18,9 +19,9 @@ const TILE_WORDS: usize = 1 << 16;
 /// Tiles are a multiple of this many columns wide.
 const COLUMN_STEP: usize = 64;
 /// Exact sums pay from this many terms on, for up to so many outputs. They go in tiles of `EXACT_TILE` columns.
-const EXACT_TERMS: usize = 96;
-const EXACT_ROWS: usize = 16;
-const EXACT_TILE: usize = 4096;
+const EXACT_TERMS: usize = 12;
+const EXACT_ROWS: usize = 32;
+const EXACT_TILE: usize = 2048;
 
 /// A matrix as [`Table::prepare`] laid it out, for that table.
 #[derive(Debug)]
@@ -36,8 +37,8 @@ pub struct Prepared<'a> {
 
 #[derive(Debug)]
 enum Way {
-    /// The weights as centred integers, row by row.
-    Exact(Vec<i128>),
+    /// The weights, row by row, scaled for the reduction.
+    Exact(Vec<i128>, Montgomery),
     /// Slices of so few columns that a tile of their terms stays in the cache. All but the last have `depth`.
     Widened { depth: usize, slices: Vec<Weights> },
 }
@@ -79,21 +80,21 @@ impl Table {
             return Err(Error::ModulusMismatch);
         }
         let prepared = |tile, way| Ok(Prepared { table: self, instructions, rows, terms, tile, way });
-        // Weights of 127 bits on fewer than 2^32 entries of 94 bits leave a total within 255 bits.
-        let fits = modulus.words() <= 4 && u32::try_from(terms).is_ok() && !self.has_longest_rows();
-        if fits
-            && instructions.has_vectors()
-            && terms >= EXACT_TERMS
+        // Fewer than 2^32 entries of 94 bits, and an addend, leave a total within the reach of the reduction.
+        if (EXACT_TERMS..=u32::MAX as usize).contains(&terms)
             && rows <= EXACT_ROWS
             && cols >= COLUMN_STEP
+            && instructions.has_vectors()
+            && !self.has_longest_rows()
+            && let Some(montgomery) = Montgomery::new(modulus)
         {
             let (mut weights, mut row) = (Vec::new(), Vec::new());
             memory::reserve(&mut weights, rows * terms)?;
             for index in 0..rows {
                 self.centred().read_words(matrix.row(index), &mut row);
-                weights.extend_from_slice(&row);
+                weights.extend(row.iter().map(|&weight| montgomery.scale(weight)));
             }
-            return prepared(EXACT_TILE, Way::Exact(weights));
+            return prepared(EXACT_TILE, Way::Exact(weights, montgomery));
         }
         // Each slice costs a reduction for each output, so many outputs want deep slices.
         let (cuts, words) = (Cuts::new(terms, rows.saturating_mul(16).clamp(64, 1024)), modulus.words());
@@ -164,21 +165,30 @@ impl Table {
 
     fn run(&self, task: &mut Task<'_, '_>, room: &mut Room) -> Result<()> {
         match &task.product.0.way {
-            Way::Exact(weights) => self.run_exactly(weights, task, room),
+            Way::Exact(weights, montgomery) => self.run_exactly(weights, *montgomery, task, room),
             Way::Widened { depth, slices } => self.run_widened(*depth, slices, task, room),
         }
     }
 
-    fn run_exactly(&self, weights: &[i128], task: &mut Task<'_, '_>, room: &mut Room) -> Result<()> {
+    fn run_exactly(
+        &self,
+        weights: &[i128],
+        montgomery: Montgomery,
+        task: &mut Task<'_, '_>,
+        room: &mut Room,
+    ) -> Result<()> {
         let ((prepared, terms, addends), cols) = (task.product, task.cols.clone());
         memory::refill(&mut room.totals, core::iter::repeat_n([0; 2], prepared.rows * cols.len()))?;
         for (totals, &row) in room.totals.chunks_mut(cols.len()).zip(addends) {
             let run = self.read(row, cols.clone(), &mut room.integers);
-            totals.iter_mut().enumerate().for_each(|(at, total)| *total = Total::of(run.get(at)));
+            totals.iter_mut().enumerate().for_each(|(at, total)| *total = [0, run.get(at) as u128]);
         }
         self.add(prepared.instructions, (weights, terms), cols.clone(), &mut room.scratch, &mut room.totals)?;
         for (totals, output) in room.totals.chunks(cols.len()).zip(&mut task.outputs) {
-            self.centred().write_totals(totals, output);
+            // Below 2^127, a residue is its own integer.
+            room.integers.clear();
+            room.integers.extend(totals.iter().map(|&total| montgomery.reduce(total) as i128));
+            self.centred().widen_plainly(Run::I128(&room.integers), output);
         }
         Ok(())
     }

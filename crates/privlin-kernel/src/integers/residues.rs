@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use super::run::{Integer, Run, with_slice};
-use super::total::{Long, Total};
 use super::width::Extent;
 use crate::Modulus;
 use crate::modulus::limbs_of;
@@ -79,20 +78,6 @@ impl Centred {
         out.len() == words.len() / self.modulus.words()
     }
 
-    /// Overwrites `words` with `totals` modulo a modulus of at most 128 bits.
-    pub(super) fn write_totals(&self, totals: &[Long], words: &mut [u32]) {
-        let p = low_limbs(self.modulus.limbs());
-        for (&total, words) in totals.iter().zip(words.chunks_exact_mut(self.modulus.words())) {
-            let negative = (total[1] as i128) < 0;
-            let [low, high] = if negative { total.map(|half| !half).plus([1, 0]) } else { total };
-            let mut limbs = [low as u64, (low >> 64) as u64, high as u64, (high >> 64) as u64];
-            self.modulus.reduce(&mut limbs);
-            let size = low_limbs(&limbs);
-            let residue = if negative && size != 0 { p - size } else { size };
-            words.iter_mut().enumerate().for_each(|(at, word)| *word = (residue >> (32 * at)) as u32);
-        }
-    }
-
     /// Overwrites `words` with the elements that the integers of `run` are congruent to, as far as both reach.
     pub fn write_words(&self, run: Run<'_>, words: &mut [u32]) {
         if Extent::of(run).largest() <= self.largest() {
@@ -140,12 +125,12 @@ impl Centred {
 }
 
 #[inline]
-fn centre(residue: u128, p: u128) -> i128 {
+pub(super) fn centre(residue: u128, p: u128) -> i128 {
     residue.wrapping_sub(core::hint::select_unpredictable(residue > p / 2, p, 0)) as i128
 }
 
 #[inline]
-fn low_limbs(limbs: &[u64]) -> u128 {
+pub(super) fn low_limbs(limbs: &[u64]) -> u128 {
     limbs.iter().take(2).rev().fold(0, |high, &limb| high << 64 | u128::from(limb))
 }
 

@@ -4,6 +4,8 @@ use bytemuck::Zeroable;
 
 pub(super) trait Total: Copy + PartialEq + Zeroable {
     fn of(value: i128) -> Self;
+    /// `value`·2^`shift`, for a shift below 128.
+    fn shifted(value: i128, shift: u32) -> Self;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
 }
@@ -14,6 +16,11 @@ macro_rules! primitive {
             #[inline(always)]
             fn of(value: i128) -> Self {
                 value as Self
+            }
+
+            #[inline(always)]
+            fn shifted(value: i128, shift: u32) -> Self {
+                (value as Self).unbounded_shl(shift)
             }
 
             #[inline(always)]
@@ -37,6 +44,11 @@ impl Total for Long {
     #[inline(always)]
     fn of(value: i128) -> Self {
         [value as u128, (value >> 127) as u128]
+    }
+
+    #[inline(always)]
+    fn shifted(value: i128, shift: u32) -> Self {
+        [(value << shift) as u128, (value >> 1 >> (127 - shift)) as u128]
     }
 
     #[inline(always)]

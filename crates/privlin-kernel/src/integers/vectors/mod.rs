@@ -130,9 +130,10 @@ pub(super) fn add<L: Lanes, S: Total>(
             weights.extend((0..plan.digits).map(|digit| plan.lay_out(&row, digit)));
         }
     }
+    let unit = pass.unit();
     let taken = |row: &[i128]| {
         let total = pass.terms.iter().fold(S::of(0), |total, term| total.plus(S::of(row[term.column])));
-        total.times(S::of(plan.offset)).times(pass.unit())
+        total.times(S::of(plan.offset)).times(S::of(unit.into()))
     };
     let constants: Vec<S> = pass.rows().map(taken).collect();
 
@@ -145,16 +146,20 @@ pub(super) fn add<L: Lanes, S: Total>(
         let (method, flip, span) = (plan.method, plan.flip, start * size..end * size);
         lanes.run(Job { method, flip, groups: &groups, weights: &weights, span, sums: cast_slice_mut(sums) });
         for (row, (out, &constant)) in out.chunks_exact_mut(pass.cols).zip(&constants).enumerate() {
-            let (mut place, mut constant) = (pass.unit::<S>(), constant);
-            for output in row * plan.digits as usize..(row + 1) * plan.digits as usize {
-                let words = 2 * L::BYTES / size_of::<u64>();
+            for digit in 0..plan.digits {
+                let (output, words) =
+                    (row * plan.digits as usize + digit as usize, 2 * L::BYTES / size_of::<u64>());
                 let strips = sums.chunks_exact(strip_words).map(|sums| &sums[output * words..][..words]);
-                if place == S::of(1) {
-                    fold::<L, S>(method, strips, &mut out[start..end], |sum| sum.plus(constant));
+                let (out, shift) = (&mut out[start..end], digit * plan.digit_bits);
+                let constant = if digit == 0 { constant } else { S::of(0) };
+                if (unit, shift, plan.offset) == (1, 0, 0) {
+                    fold::<L, S>(method, strips, out, S::of);
                 } else {
-                    fold::<L, S>(method, strips, &mut out[start..end], |sum| sum.times(place).plus(constant));
+                    // A column's lanes make less than 2^96, and a unit is less than 2^30.
+                    fold::<L, S>(method, strips, out, |sum| {
+                        S::shifted(sum * i128::from(unit), shift).plus(constant)
+                    });
                 }
-                (place, constant) = (place.times(S::of(1 << plan.digit_bits)), S::of(0));
             }
         }
     }
@@ -166,10 +171,15 @@ fn fold<'a, L: Lanes, S: Total>(
     method: Method,
     strips: impl Iterator<Item = &'a [u64]>,
     out: &mut [S],
-    worth: impl Fn(S) -> S,
+    worth: impl Fn(i128) -> S,
 ) {
-    let add = |total: &mut S, sum: i128| *total = total.plus(worth(S::of(sum)));
+    let add = |total: &mut S, sum: i128| *total = total.plus(worth(sum));
     let (lanes, signed) = (L::BYTES / size_of::<u64>(), |sum: u64| i128::from(sum as i64));
+    let limbs = |sums: &[u64], out: &mut [S], bits: u32| {
+        out.iter_mut()
+            .enumerate()
+            .for_each(|(at, out)| add(out, signed(sums[at]) + (signed(sums[lanes + at]) << bits)));
+    };
     match method {
         // Of every eight columns, the first vector has four and the second the rest.
         Method::Bytes | Method::Words => {
@@ -186,13 +196,11 @@ fn fold<'a, L: Lanes, S: Total>(
         Method::Lanes => strips.zip(out.chunks_exact_mut(2 * lanes)).for_each(|(sums, out)| {
             out.iter_mut().enumerate().for_each(|(at, out)| add(out, signed(sums[at % 2 * lanes + at / 2])));
         }),
-        Method::Halves | Method::Doubles => {
-            strips.zip(out.chunks_exact_mut(lanes)).for_each(|(sums, out)| {
-                let high: i64 = if method == Method::Halves { 1 << 32 } else { 1 << 30 };
-                for (at, out) in out.iter_mut().enumerate() {
-                    add(out, signed(sums[at]) + signed(sums[lanes + at]) * i128::from(high));
-                }
-            })
+        Method::Halves => {
+            strips.zip(out.chunks_exact_mut(lanes)).for_each(|(sums, out)| limbs(sums, out, 32))
+        }
+        Method::Doubles => {
+            strips.zip(out.chunks_exact_mut(lanes)).for_each(|(sums, out)| limbs(sums, out, 30))
         }
     }
 }

@@ -40,7 +40,11 @@ fn sweep_by<L: Lanes, S: Strip<L>>(lanes: L, job: Job<'_>) {
     let (flip, outputs, len) = (lanes.splat(flip), weights.len() / groups.len(), span.len());
     let ahead = AHEAD.min(len);
     for (index, (group, weights)) in groups.iter().zip(weights.chunks_exact(outputs)).enumerate() {
-        let rows = group.map(|row| &row[span.clone()][..len]);
+        // All of one length, so that one check of the bounds serves them all.
+        let mut rows = *group;
+        for j in 0..GROUP {
+            rows[j] = &group[j][span.start..][..len];
+        }
         // After this group comes the next, or else the first on the next tile.
         let (next, start) = groups.get(index + 1).map_or((&groups[0], span.end), |next| (next, span.start));
         let mut at = 0;
@@ -51,14 +55,41 @@ fn sweep_by<L: Lanes, S: Strip<L>>(lanes: L, job: Job<'_>) {
                 next.iter().for_each(|row| touch(row.as_ptr().wrapping_add(start + at + ahead - len)));
             }
             let data = S::load(lanes, &rows, at, flip);
-            for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(2 * L::BYTES)) {
-                let (first, second) = sums.split_at_mut(L::BYTES);
-                let added = S::add(lanes, &data, weights, [lanes.load(first), lanes.load(second)]);
-                lanes.store(first, added[0]);
-                lanes.store(second, added[1]);
+            // Two outputs at once keep the multipliers busy where each product waits for the last.
+            let (twos, ones) = if S::IN_TWOS { weights.as_chunks::<2>() } else { (&[][..], weights) };
+            let (of_twos, of_ones) = sums.split_at_mut(twos.len() * 4 * L::BYTES);
+            for (weights, sums) in twos.iter().zip(of_twos.chunks_exact_mut(4 * L::BYTES)) {
+                add::<L, S, 2>(lanes, &data, weights, sums);
+            }
+            for (weights, sums) in ones.iter().zip(of_ones.chunks_exact_mut(2 * L::BYTES)) {
+                add::<L, S, 1>(lanes, &data, core::array::from_ref(weights), sums);
             }
             at += S::BYTES;
         }
+    }
+}
+
+/// Adds a strip of a group to the sums of `R` outputs.
+#[inline(always)]
+fn add<L: Lanes, S: Strip<L>, const R: usize>(
+    lanes: L,
+    data: &[Two<L>; GROUP],
+    weights: &[[u64; GROUP]; R],
+    sums: &mut [u8],
+) {
+    let mut group = [[lanes.splat(0); 2]; R];
+    for j in 0..S::STEPS {
+        for r in 0..R {
+            let weight = lanes.splat(weights[r][j]);
+            group[r] = [
+                S::step(lanes, group[r][0], data[j][0], weight),
+                S::step(lanes, group[r][1], data[j][1], weight),
+            ];
+        }
+    }
+    for at in 0..2 * R {
+        let sum = &mut sums[at * L::BYTES..];
+        lanes.store(sum, S::join(lanes, lanes.load(sum), group[at / 2][at % 2]));
     }
 }
 
@@ -68,16 +99,23 @@ type Two<L> = [<L as Lanes>::Vector; 2];
 trait Strip<L: Lanes> {
     /// Of each row.
     const BYTES: usize = L::BYTES;
+    /// How many of the data and of the weights it uses.
+    const STEPS: usize = GROUP;
+    const IN_TWOS: bool = false;
 
     fn load(lanes: L, rows: &[&[u8]; GROUP], at: usize, flip: L::Vector) -> [Two<L>; GROUP];
-    fn add(lanes: L, data: &[Two<L>; GROUP], weights: &[u64; GROUP], sums: Two<L>) -> Two<L>;
+    /// Adds one product to the sum of a group.
+    fn step(lanes: L, group: L::Vector, data: L::Vector, weight: L::Vector) -> L::Vector;
+    /// Adds the sum of a group to that of the pass.
+    fn join(lanes: L, sum: L::Vector, group: L::Vector) -> L::Vector;
 }
 
-/// 16-bit lanes of two rows at once, into 32-bit sums. They use only the first half of the data and of the weights.
+/// 16-bit lanes of two rows at once, into 32-bit sums.
 struct Pairs<const FROM_BYTES: bool>;
 
 impl<L: Lanes, const FROM_BYTES: bool> Strip<L> for Pairs<FROM_BYTES> {
     const BYTES: usize = if FROM_BYTES { L::BYTES / 2 } else { L::BYTES };
+    const STEPS: usize = GROUP / 2;
 
     #[inline(always)]
     fn load(lanes: L, rows: &[&[u8]; GROUP], at: usize, flip: L::Vector) -> [Two<L>; GROUP] {
@@ -95,13 +133,13 @@ impl<L: Lanes, const FROM_BYTES: bool> Strip<L> for Pairs<FROM_BYTES> {
     }
 
     #[inline(always)]
-    fn add(lanes: L, data: &[Two<L>; GROUP], weights: &[u64; GROUP], mut sums: Two<L>) -> Two<L> {
-        for j in 0..GROUP / 2 {
-            let pair = lanes.splat(weights[j]);
-            sums[0] = lanes.add32(sums[0], lanes.dot16(data[j][0], pair));
-            sums[1] = lanes.add32(sums[1], lanes.dot16(data[j][1], pair));
-        }
-        sums
+    fn step(lanes: L, group: L::Vector, data: L::Vector, pair: L::Vector) -> L::Vector {
+        lanes.add32(group, lanes.dot16(data, pair))
+    }
+
+    #[inline(always)]
+    fn join(lanes: L, sum: L::Vector, group: L::Vector) -> L::Vector {
+        lanes.add32(sum, group)
     }
 }
 
@@ -120,13 +158,13 @@ impl<L: Lanes> Strip<L> for Halves {
     }
 
     #[inline(always)]
-    fn add(lanes: L, data: &[Two<L>; GROUP], weights: &[u64; GROUP], mut sums: Two<L>) -> Two<L> {
-        for j in 0..GROUP {
-            let weight = lanes.splat(weights[j]);
-            sums[0] = lanes.add64(sums[0], lanes.mul32(data[j][0], weight));
-            sums[1] = lanes.add64(sums[1], lanes.mul32(data[j][1], weight));
-        }
-        sums
+    fn step(lanes: L, group: L::Vector, data: L::Vector, weight: L::Vector) -> L::Vector {
+        lanes.add64(group, lanes.mul32(data, weight))
+    }
+
+    #[inline(always)]
+    fn join(lanes: L, sum: L::Vector, group: L::Vector) -> L::Vector {
+        lanes.add64(sum, group)
     }
 }
 
@@ -134,6 +172,8 @@ impl<L: Lanes> Strip<L> for Halves {
 struct Doubles;
 
 impl<L: Lanes> Strip<L> for Doubles {
+    const IN_TWOS: bool = true;
+
     #[inline(always)]
     fn load(lanes: L, rows: &[&[u8]; GROUP], at: usize, flip: L::Vector) -> [Two<L>; GROUP] {
         let mut data = [[flip; 2]; GROUP];
@@ -144,12 +184,12 @@ impl<L: Lanes> Strip<L> for Doubles {
     }
 
     #[inline(always)]
-    fn add(lanes: L, data: &[Two<L>; GROUP], weights: &[u64; GROUP], sums: Two<L>) -> Two<L> {
-        let mut group = [lanes.splat(0); 2];
-        for j in 0..GROUP {
-            let weight = lanes.splat(weights[j]);
-            group = [lanes.fma(data[j][0], weight, group[0]), lanes.fma(data[j][1], weight, group[1])];
-        }
-        [lanes.add64(sums[0], lanes.integers(group[0])), lanes.add64(sums[1], lanes.integers(group[1]))]
+    fn step(lanes: L, group: L::Vector, data: L::Vector, weight: L::Vector) -> L::Vector {
+        lanes.fma(data, weight, group)
+    }
+
+    #[inline(always)]
+    fn join(lanes: L, sum: L::Vector, group: L::Vector) -> L::Vector {
+        lanes.add64(sum, lanes.integers(group))
     }
 }

@@ -5,46 +5,15 @@ use alloc::vec::Vec;
 use crate::error::Result;
 use crate::wire::reader::{Bytes, malformed};
 
-/// Appends numbers to bytes, lowest bit first.
-pub(super) struct BitWriter<'a> {
-    out: &'a mut Vec<u8>,
-    pending: u64,
-    /// The bits of `pending`, below 64.
-    count: u32,
-}
-
-impl<'a> BitWriter<'a> {
-    pub(super) fn new(out: &'a mut Vec<u8>) -> Self {
-        Self { out, pending: 0, count: 0 }
-    }
-
-    /// `number` must have at most `bits` bits, which are at most 64.
-    #[inline(always)]
-    pub(super) fn put(&mut self, number: u64, bits: u32) {
-        self.pending |= number << self.count;
-        if self.count + bits >= 64 {
-            self.out.extend_from_slice(&self.pending.to_le_bytes());
-            self.pending = number >> 1 >> (63 - self.count);
-        }
-        self.count = (self.count + bits) % 64;
-    }
-
-    /// Fills the last byte with zeros.
-    #[inline]
-    pub(super) fn finish(self) {
-        self.out.extend_from_slice(&self.pending.to_le_bytes()[..self.count.div_ceil(8) as usize]);
-    }
-}
-
-/// The `bits` bits, at most 64, from bit `at` on. Those beyond the end are zeros.
+/// The `bits` bits from bit `at` on, lowest first, as far as they lie within 16 bytes. Those beyond the end are zeros.
 #[inline(always)]
-pub(super) fn get(bytes: &[u8], at: u64, bits: u32) -> u64 {
+pub(super) fn get(bytes: &[u8], at: u64, bits: u32) -> u128 {
     let rest = bytes.get((at / 8) as usize..).unwrap_or_default();
     let window = match rest.first_chunk() {
         Some(&window) => u128::from_le_bytes(window),
         None => rest.iter().rev().fold(0, |high, &byte| high << 8 | u128::from(byte)),
     };
-    (window >> (at % 8)) as u64 & ((1u128 << bits) - 1) as u64
+    window >> (at % 8) & !u128::MAX.unbounded_shl(bits)
 }
 
 /// The bits up to the highest that is set.

@@ -1,10 +1,14 @@
 //! A row of integers, in chunks: each is its least value, and every value's distance from that in equally many bits.
+//!
+//! The whole bytes of the distances come first, and then their few bits that remain. That takes no more room than one
+//! stream of bits, and needs no shift for each value.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use privlin_kernel::integers::{Integer, Run, Visitor};
 
-use super::bits::{self, BitWriter, put_varint, read_varint, unzigzag, varint_len, zigzag};
+use super::bits::{self, put_varint, read_varint, unzigzag, varint_len, zigzag};
 use crate::error::Result;
 use crate::wire::reader::{Bytes, malformed};
 
@@ -13,6 +17,9 @@ pub(super) const CHUNK: usize = 64;
 /// In place of the first chunk's width, this says that the row is field elements, unpacked.
 pub(super) const ELEMENTS: u8 = 255;
 
+/// The most bytes of a chunk's distances, and some more, so that whole words can be written and read.
+const ROOM: usize = (CHUNK + 2) * size_of::<u128>();
+
 pub(super) fn pack(run: Run<'_>, out: &mut Vec<u8>) {
     struct Pack<'a>(&'a mut Vec<u8>);
 
@@ -20,34 +27,55 @@ pub(super) fn pack(run: Run<'_>, out: &mut Vec<u8>) {
         type Output = ();
 
         fn visit<T: Integer>(self, values: &[T]) {
-            values.chunks(CHUNK).for_each(|chunk| pack_chunk(chunk, self.0));
+            let room = &mut [0; ROOM];
+            values.chunks(CHUNK).for_each(|chunk| pack_chunk(chunk, room, self.0));
         }
     }
     run.visit(Pack(out));
 }
 
-fn pack_chunk<T: Integer>(chunk: &[T], out: &mut Vec<u8>) {
+fn pack_chunk<T: Integer>(chunk: &[T], room: &mut [u8; ROOM], out: &mut Vec<u8>) {
     let (least, greatest) = ends(chunk);
-    let width = bits::width(greatest.abs_diff(least));
+    let width = bits::width(greatest.abs_diff(least)) as usize;
     out.push(width as u8);
     put_varint(out, zigzag(least));
-    let distance = |&value: &T| value.into().wrapping_sub(least) as u128;
-    let mut writer = BitWriter::new(out);
-    if width > 64 {
-        for distance in chunk.iter().map(distance) {
-            writer.put(distance as u64, 64);
-            writer.put((distance >> 64) as u64, width - 64);
+    let (whole, spare, mut tops) = (width / 8, width % 8, [0; CHUNK]);
+    let distances = chunk.iter().map(|&value| value.into().wrapping_sub(least).to_le_bytes());
+    match (whole, spare) {
+        (0, _) => tops.iter_mut().zip(distances).for_each(|(top, distance)| *top = distance[0]),
+        (1, 0) => room.iter_mut().zip(distances).for_each(|(byte, distance)| *byte = distance[0]),
+        // Each distance is written in full, and the next overwrites what is not a whole byte of it.
+        _ => {
+            for (at, (top, distance)) in tops.iter_mut().zip(distances).enumerate() {
+                let bytes = &mut room[at * whole..][..=size_of::<T>()];
+                bytes[..size_of::<T>()].copy_from_slice(&distance[..size_of::<T>()]);
+                *top = bytes[whole];
+            }
         }
-    } else if width > 0 {
-        chunk.iter().for_each(|value| writer.put(distance(value) as u64, width));
     }
-    writer.finish();
+    if spare > 0 {
+        for (at, &tops) in tops.as_chunks().0.iter().enumerate() {
+            room[chunk.len() * whole + at * spare..][..8].copy_from_slice(&squeeze(tops, spare));
+        }
+    }
+    out.extend_from_slice(&room[..(chunk.len() * width).div_ceil(8)]);
+}
+
+/// The low `bits` bits of eight bytes, which have no others, side by side.
+#[inline]
+fn squeeze(bytes: [u8; 8], bits: usize) -> [u8; 8] {
+    let join = |word: u64, low: u64, gap: usize| word & low | (word & !low) >> gap;
+    let pairs = join(u64::from_le_bytes(bytes), 0x00ff_00ff_00ff_00ff, 8 - bits);
+    join(join(pairs, 0x0000_ffff_0000_ffff, 16 - 2 * bits), 0xffff_ffff, 32 - 4 * bits).to_le_bytes()
 }
 
 #[inline]
 fn ends<T: Integer>(chunk: &[T]) -> (i128, i128) {
-    let widen = |(least, greatest): (T, T), &value: &T| (least.min(value), greatest.max(value));
-    let (least, greatest) = chunk.iter().fold((chunk[0], chunk[0]), widen);
+    let (mut least, mut greatest) = (chunk[0], chunk[0]);
+    for &value in chunk {
+        least = select_unpredictable(value < least, value, least);
+        greatest = select_unpredictable(value > greatest, value, greatest);
+    }
     (least.into(), greatest.into())
 }
 
@@ -99,10 +127,10 @@ pub(super) fn unpack(
             return Err(beyond());
         }
         let packed = bytes.bytes(what, (count * u64::from(width)).div_ceil(8) as usize)?;
+        let (whole, spare) = (width / 8 * 8, width % 8);
         let distances = (0..count).map(|index| {
-            let at = index * u64::from(width);
-            let high = if width > 64 { bits::get(packed, at + 64, width - 64) } else { 0 };
-            u128::from(high) << 64 | u128::from(bits::get(packed, at, width.min(64)))
+            let top = bits::get(packed, count * u64::from(whole) + index * u64::from(spare), spare);
+            bits::get(packed, index * u64::from(whole), whole) | top.unbounded_shl(whole)
         });
         // Mostly the width alone shows that no distance goes too far.
         let room = i128::try_from(largest).unwrap_or(i128::MAX).abs_diff(least);

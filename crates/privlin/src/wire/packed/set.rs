@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::bits::{self, BitWriter};
+use super::bits;
 use crate::error::Result;
 use crate::wire::budget::Budget;
 use crate::wire::reader::{Bytes, Reader, malformed};
@@ -33,14 +33,15 @@ pub(super) fn put(out: &mut Vec<u8>, indices: &[usize], len: usize) {
     if unary == 0 {
         return;
     }
-    let numbers = indices.iter().enumerate().map(|(i, &index)| (i as u64, (index - i) as u64));
-    let mut writer = BitWriter::new(out);
-    numbers.clone().for_each(|(_, number)| writer.put(number & ((1 << low) - 1), low));
-    writer.finish();
     out.resize(start + set_len(indices.len(), len) as usize, 0);
-    for (i, number) in numbers {
-        let at = indices.len() as u64 * u64::from(low) + (number >> low) + i;
-        out[start + (at / 8) as usize] |= 1 << (at % 8);
+    let mut set_bits = |at: u64, number: u64| {
+        let bytes = (u128::from(number) << (at % 8)).to_le_bytes();
+        out[start + (at / 8) as usize..].iter_mut().zip(bytes).for_each(|(to, byte)| *to |= byte);
+    };
+    for (i, &index) in (0..).zip(indices) {
+        let number = index as u64 - i;
+        set_bits(i * u64::from(low), number & ((1 << low) - 1));
+        set_bits(indices.len() as u64 * u64::from(low) + (number >> low) + i, 1);
     }
 }
 
@@ -63,7 +64,7 @@ pub(super) fn read(
     }
     let ones = (0..unary).filter(|at| bits::get(bytes, count as u64 * u64::from(low) + at, 1) == 1);
     for (at, i) in ones.zip(0..count as u64) {
-        let index = (u128::from(at - i) << low) + u128::from(bits::get(bytes, i * u64::from(low), low) + i);
+        let index = (u128::from(at - i) << low) + bits::get(bytes, i * u64::from(low), low) + u128::from(i);
         indices.push(usize::try_from(index).unwrap_or(usize::MAX));
     }
     let valid = indices.len() == count

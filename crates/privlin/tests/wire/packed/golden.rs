@@ -1,7 +1,7 @@
 //! The example of docs/format.md. Its bytes were worked out from that page, with the reference XXH64.
 
 use privlin::wire::packed::Request;
-use privlin::wire::source;
+use privlin::wire::{TableId, source};
 use privlin::{Dataset, Demand, Matrix};
 
 use super::{answer, narrow};
@@ -93,4 +93,11 @@ fn of_dependent_rows_the_smallest_are_sent() {
     };
     assert_eq!(sent(&dependent), Matrix::from_rows([[0, 1, -1], [1, 1, 0]]).ok());
     assert_eq!(sent(&weights), None);
+}
+
+#[test]
+fn the_whole_bytes_of_a_chunk_come_before_the_bits_that_remain() {
+    let dataset = narrow(&Matrix::<F>::from_rows([[0x5_1234 - 1, -1, 0x3_abcd - 1]]).unwrap());
+    let reply = answer(&Request::whole(TableId::new(1, 3, b""), 1).unwrap(), &[&dataset]);
+    assert_eq!(reply[26..reply.len() - 10], hex("13 01  3412 0000 cdab  c500"));
 }
