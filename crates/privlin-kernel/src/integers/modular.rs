@@ -9,6 +9,7 @@ use core::ops::Range;
 use super::montgomery::Montgomery;
 use super::total::Long;
 use super::{Instructions, Run, Table};
+use crate::hints::touch;
 use crate::kernel::Cuts;
 use crate::memory::{self, Scratch};
 use crate::product::{expect_length, expect_within};
@@ -18,9 +19,10 @@ use crate::{Error, Kernel, Result, Rows, Weights};
 const TILE_WORDS: usize = 1 << 16;
 /// Tiles are a multiple of this many columns wide.
 const COLUMN_STEP: usize = 64;
-/// Exact sums pay from this many terms on, for up to so many outputs. They go in tiles of `EXACT_TILE` columns.
-const EXACT_TERMS: usize = 12;
+/// Exact sums pay from this many terms on, divided by the square of an element's limbs, and for up to so many outputs.
+const EXACT_TERMS: usize = 96;
 const EXACT_ROWS: usize = 32;
+/// The columns of their tiles.
 const EXACT_TILE: usize = 2048;
 
 /// A matrix as [`Table::prepare`] laid it out, for that table.
@@ -81,7 +83,7 @@ impl Table {
         }
         let prepared = |tile, way| Ok(Prepared { table: self, instructions, rows, terms, tile, way });
         // Fewer than 2^32 entries of 94 bits, and an addend, leave a total within the reach of the reduction.
-        if (EXACT_TERMS..=u32::MAX as usize).contains(&terms)
+        if (EXACT_TERMS / modulus.limbs().len().pow(2)..=u32::MAX as usize).contains(&terms)
             && rows <= EXACT_ROWS
             && cols >= COLUMN_STEP
             && instructions.has_vectors()
@@ -239,9 +241,7 @@ impl Table {
     }
 
     /// A tile's runs are too short for the processor to foresee.
-    #[allow(unused_variables, reason = "a target may have no such instruction")]
     fn prefetch(&self, row: usize, cols: Range<usize>) {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        self.bytes(row, cols).iter().step_by(64).take(32).for_each(|byte| super::vectors::touch(byte));
+        self.bytes(row, cols).iter().step_by(64).take(32).for_each(|byte| touch(byte));
     }
 }

@@ -114,6 +114,17 @@ impl Centred {
         match (self.modulus.words(), self.small) {
             (1, Some(p)) => at_width!(u32, 1, p),
             (2, Some(p)) => at_width!(u64, 2, p),
+            // In halves, which vectors can take.
+            (_, Some(p)) if size_of::<T>() <= 8 => {
+                for (words, &value) in words.as_chunks_mut::<4>().0.iter_mut().zip(values) {
+                    let (value, negative) =
+                        (value.into() as u64, if value < T::zeroed() { u64::MAX } else { 0 });
+                    let low = value.wrapping_add(p as u64 & negative);
+                    let high = ((p >> 64) as u64).wrapping_sub((low > p as u64).into()) & negative;
+                    *words =
+                        bytemuck::must_cast::<_, [u32; 4]>([low.to_le(), high.to_le()]).map(u32::from_le);
+                }
+            }
             (_, Some(p)) => at_width!(u128, 4, p),
             (len, None) => {
                 for (words, &value) in words.chunks_exact_mut(len).zip(values) {

@@ -166,10 +166,10 @@ fn a_row_of_24_digits_takes_8_bytes_while_few_entries_use_the_last() {
 #[test]
 fn weights_of_full_size_are_right_when_summed_exactly_and_when_widened() {
     let rng = &mut StdRng::seed_from_u64(5);
-    // 100 terms are summed exactly, unless a row takes 16 bytes or the outputs are many.
+    // 100 terms are summed exactly, unless a row takes 16 bytes, the modulus 128 bits, or the outputs are many.
     for (p, widths) in [((1 << 31) - 1, 4), (GOLDILOCKS, 8), (MERSENNE, 12), (MERSENNE, 13), (u128::MAX, 12)]
     {
-        for (terms, outputs) in [(5, 1), (100, 2), (100, 17)] {
+        for (terms, outputs) in [(5, 1), (100, 2), (100, 33)] {
             let case = Case::within(p, BOUNDS[..widths].iter().copied().cycle().take(terms), COLS, rng);
             let (modulus, half) = (modulus(p), (p / 2) as i128);
             let mut weights = vec![half; terms];

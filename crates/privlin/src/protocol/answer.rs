@@ -1,6 +1,6 @@
 //! What the server returns.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use privlin_kernel::{Backend, Kernel, Product};
 

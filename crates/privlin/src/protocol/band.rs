@@ -1,6 +1,6 @@
 //! Some rows of one block on some positions, as integers wherever they are integers.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::ops::Range;
 
 use privlin_kernel::Product;

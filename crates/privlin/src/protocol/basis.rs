@@ -1,6 +1,6 @@
 //! The rows that a block asks for, in the basis in which they are wanted.
 
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::{sync::Arc, vec::Vec};
 use core::ops::Range;
 
 use num_integer::Integer as _;

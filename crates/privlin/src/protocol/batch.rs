@@ -3,7 +3,7 @@
 //! A row is its pivot's message plus a combination of its block's other messages. Rows go to the kernel in batches:
 //! large enough to share among threads and to prepare a common matrix once, and of bounded size whatever the query.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::ops::Range;
 
 use hashbrown::HashMap;

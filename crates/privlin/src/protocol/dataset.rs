@@ -1,6 +1,6 @@
 //! The server's side.
 
-use alloc::vec;
+use ark_std::vec;
 use core::ops::{Range, RangeInclusive};
 
 use privlin_kernel::integers::{Instructions, Integer};

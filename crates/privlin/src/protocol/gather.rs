@@ -1,6 +1,6 @@
 //! Recovery from an answer that passes by once, in memory that follows the results.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::ops::Range;
 
 use privlin_kernel::{Backend, Kernel, Product};

@@ -1,7 +1,7 @@
 //! Recovery, for any linear query. It needs no state beyond the demand and the query.
 
-use alloc::collections::BTreeMap;
-use alloc::{vec, vec::Vec};
+use ark_std::collections::BTreeMap;
+use ark_std::{vec, vec::Vec};
 
 use hashbrown::HashMap;
 

@@ -1,6 +1,6 @@
 //! The two ways in which a dataset holds its messages.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::ops::RangeInclusive;
 
 use privlin_kernel::Modulus;

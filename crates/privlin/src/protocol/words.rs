@@ -3,7 +3,7 @@
 //! In an extension of degree e, a row of elements is e rows of base-field coordinates, and a weight is the e×e
 //! matrix of multiplication by it. So the kernel only ever sees a prime field.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::Range;
 

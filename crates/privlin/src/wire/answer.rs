@@ -1,6 +1,6 @@
 //! An answer: a header that names its query, the entries, and a checksum of both.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::hash::Hasher;
 
 use twox_hash::XxHash64;

@@ -1,6 +1,6 @@
 //! A limit on the memory that decoding takes, charged before each allocation.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use super::Fault;
 use crate::error::{Result, reserve};

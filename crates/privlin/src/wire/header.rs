@@ -1,6 +1,6 @@
 //! The start of both queries and answers: what they are, and for which field and table.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use super::reader::{Bytes, Reader};
 use super::{Fault, VERSION, checksum, packed};

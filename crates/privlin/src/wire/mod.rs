@@ -30,7 +30,7 @@ mod query;
 mod reader;
 mod stream;
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use hashbrown::HashSet;
 

@@ -1,7 +1,7 @@
 //! A query: its distinct matrices in ascending order, then its blocks, each of which names one.
 
-use alloc::collections::BTreeMap;
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::collections::BTreeMap;
+use ark_std::{sync::Arc, vec::Vec};
 use core::ptr;
 
 use super::budget::{Budget, Shared};

@@ -1,6 +1,6 @@
 //! A cursor over untrusted bytes that come from a source, a buffer at a time.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 use core::hash::Hasher;
 
 use twox_hash::XxHash64;

@@ -53,13 +53,6 @@ pub(in crate::integers) trait Lanes: Copy {
     }
 }
 
-/// Asks for the cache line at `address`, which need not be valid.
-#[inline(always)]
-pub(in crate::integers) fn touch(address: *const u8) {
-    // SAFETY: every x86-64 processor has this instruction. It is a hint, which reads nothing and cannot fault.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
-}
-
 macro_rules! detected {
     ($($feature:tt),*) => {{
         #[cfg(feature = "std")]
@@ -101,6 +94,18 @@ macro_rules! muldq {
 }
 muldq!(muldq256, "avx2", __m256i, ymm_reg);
 muldq!(muldq512, "avx512f", __m512i, zmm_reg);
+
+/// Not `pure`, so that these stay in their order: LLVM would put the steps of one sum together, each waiting for the last.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn fma512(a: __m512i, b: __m512i, mut c: __m512i) -> __m512i {
+    // SAFETY: the instruction belongs to the enabled feature, and touches only these registers.
+    unsafe {
+        asm!("vfmadd231pd {}, {}, {}", inout(zmm_reg) c, in(zmm_reg) a, in(zmm_reg) b,
+            options(nomem, nostack, preserves_flags));
+    }
+    c
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::integers) struct Avx2(());
@@ -190,9 +195,7 @@ impl Lanes for Avx512 {
             let (low, high) = (_mm512_and_si512(a, _mm512_set1_epi64((1 << 30) - 1)), _mm512_srai_epi64::<30>(a));
             [_mm512_castpd_si512(_mm512_cvtepi64_pd(low)), _mm512_castpd_si512(_mm512_cvtepi64_pd(high))]
         }
-        fn fma(a: __m512i, b: __m512i, c: __m512i) -> __m512i {
-            _mm512_castpd_si512(_mm512_fmadd_pd(_mm512_castsi512_pd(a), _mm512_castsi512_pd(b), _mm512_castsi512_pd(c)))
-        }
+        fn fma(a: __m512i, b: __m512i, c: __m512i) -> __m512i { fma512(a, b, c) }
         fn integers(a: __m512i) -> __m512i { _mm512_cvttpd_epi64(_mm512_castsi512_pd(a)) }
     }
 }

@@ -19,7 +19,7 @@ use alloc::vec::Vec;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use self::lanes::Lanes;
-pub(super) use self::lanes::{Avx2, Avx512, touch};
+pub(super) use self::lanes::{Avx2, Avx512};
 use self::sweep::Job;
 use super::exact::Pass;
 use super::total::Total;

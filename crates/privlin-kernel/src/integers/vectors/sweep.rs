@@ -4,8 +4,9 @@
 
 use core::ops::Range;
 
-use super::lanes::{Lanes, touch};
+use super::lanes::Lanes;
 use super::{GROUP, Method};
+use crate::hints::touch;
 
 /// How far ahead each row is prefetched, in bytes.
 const AHEAD: usize = 512;

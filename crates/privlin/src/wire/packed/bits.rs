@@ -1,6 +1,6 @@
 //! Numbers of any number of bits, and of as many bytes as they need.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use crate::error::Result;
 use crate::wire::reader::{Bytes, malformed};

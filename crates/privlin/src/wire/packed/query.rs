@@ -1,6 +1,6 @@
 //! A query: its distinct matrices in ascending order, then its blocks, each of which names one or is whole.
 
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::{sync::Arc, vec::Vec};
 
 use privlin_kernel::integers::Run;
 

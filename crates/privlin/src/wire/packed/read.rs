@@ -2,8 +2,8 @@
 //!
 //! Every row is checked, whether or not it is needed, so that no failure depends on which ones are.
 
-use alloc::collections::BTreeMap;
-use alloc::{sync::Arc, vec, vec::Vec};
+use ark_std::collections::BTreeMap;
+use ark_std::{sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 
 use privlin_kernel::integers::Run;

@@ -1,7 +1,7 @@
 //! A request, and how it is made canonical.
 
-use alloc::collections::BTreeMap;
-use alloc::{sync::Arc, vec::Vec};
+use ark_std::collections::BTreeMap;
+use ark_std::{sync::Arc, vec::Vec};
 use core::ptr;
 
 use super::query;
@@ -193,9 +193,10 @@ impl<F: Field> Request<F> {
         self.content.planes
     }
 
-    /// The multiply-adds of the answer, on all planes. An entry that is only copied counts as one.
+    /// The multiply-adds of the answer, on all planes. An entry that is only copied counts as one, and a block of no
+    /// rows as one row.
     pub fn work(&self) -> u128 {
-        let each = self.blocks().map(|block| block.rows() as u128 * block.terms() as u128);
+        let each = self.blocks().map(|block| block.rows().max(1) as u128 * block.terms() as u128);
         let entries = self.content.table.length as u128 * self.planes() as u128;
         each.fold(0, u128::saturating_add).saturating_mul(entries)
     }

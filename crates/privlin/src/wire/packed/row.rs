@@ -3,7 +3,7 @@
 //! The whole bytes of the distances come first, and then their few bits that remain. That takes no more room than one
 //! stream of bits, and needs no shift for each value.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::hint::select_unpredictable;
 
 use privlin_kernel::integers::{Integer, Run, Visitor};
@@ -40,16 +40,17 @@ fn pack_chunk<T: Integer>(chunk: &[T], room: &mut [u8; ROOM], out: &mut Vec<u8>)
     out.push(width as u8);
     put_varint(out, zigzag(least));
     let (whole, spare, mut tops) = (width / 8, width % 8, [0; CHUNK]);
-    let distances = chunk.iter().map(|&value| value.into().wrapping_sub(least).to_le_bytes());
+    let distances = chunk.iter().map(|&value| value.into().wrapping_sub(least) as u128);
     match (whole, spare) {
-        (0, _) => tops.iter_mut().zip(distances).for_each(|(top, distance)| *top = distance[0]),
-        (1, 0) => room.iter_mut().zip(distances).for_each(|(byte, distance)| *byte = distance[0]),
+        (0, _) => tops.iter_mut().zip(distances).for_each(|(top, distance)| *top = distance as u8),
+        (1, 0) => room.iter_mut().zip(distances).for_each(|(byte, distance)| *byte = distance as u8),
         // Each distance is written in full, and the next overwrites what is not a whole byte of it.
         _ => {
             for (at, (top, distance)) in tops.iter_mut().zip(distances).enumerate() {
-                let bytes = &mut room[at * whole..][..=size_of::<T>()];
-                bytes[..size_of::<T>()].copy_from_slice(&distance[..size_of::<T>()]);
-                *top = bytes[whole];
+                room[at * whole..][..size_of::<T>()]
+                    .copy_from_slice(&distance.to_le_bytes()[..size_of::<T>()]);
+                let half = if size_of::<T>() > 8 && whole >= 8 { distance >> 64 } else { distance };
+                *top = (half as u64 >> (whole % 8 * 8)) as u8;
             }
         }
     }

@@ -3,7 +3,7 @@
 //! Taking i from the i-th index leaves numbers that never fall. Their low bits are written as they are, and the steps
 //! of their high bits in unary: about 2 + log₂(len/count) bits an index, and none if the set is everything.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use super::bits;
 use crate::error::Result;

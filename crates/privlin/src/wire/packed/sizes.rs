@@ -1,6 +1,6 @@
 //! How many bytes things take, for prices and for limits.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 use ark_ff::PrimeField;
 

@@ -3,7 +3,7 @@
 //! A piece lists every row of every plane on its positions, so it can be far larger than memory. It is computed and
 //! sent in bands of a few rows. Threads each take a stretch of bands, and the checksums are filled in afterwards.
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 use core::hash::Hasher;
 use core::iter::once;
 use core::ops::Range;
