@@ -47,6 +47,9 @@ impl<F> core::fmt::Debug for Secret<F> {
 /// A server, and its share times the dataset: a row for each group.
 type Reply<F> = (usize, Matrix<F>);
 
+/// A result, and the replies that disagree with it.
+type Accepted<'a, F> = (Matrix<F>, Vec<&'a Reply<F>>);
+
 impl Shares {
     /// The scheme for these servers.
     pub fn new(servers: Servers) -> Self {
@@ -86,11 +89,7 @@ impl Shares {
     }
 
     /// Step 4: the result of the first subset of `replies` that passes the check, with the replies that disagree.
-    fn accept<'a, F: Field>(
-        self,
-        check: &[F],
-        replies: &[&'a Reply<F>],
-    ) -> Result<Option<(Matrix<F>, Vec<&'a Reply<F>>)>> {
+    fn accept<'a, F: Field>(self, check: &[F], replies: &[&'a Reply<F>]) -> Result<Option<Accepted<'a, F>>> {
         let (dimension, row_points) = (check.len(), Vec::from_iter(0..self.group_size()));
         for subset in subsets(replies.len(), self.servers.needed()) {
             let trusted: Vec<_> = subset.iter().map(|&at| replies[at]).collect();
