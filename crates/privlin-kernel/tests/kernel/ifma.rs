@@ -57,12 +57,13 @@ fn the_low_sums_of_one_word_overflow_in_neither_direction() {
 }
 
 /// The estimate is furthest off when the data's halves, and the 12 bits that it drops of each half of a weight,
-/// are nearly all ones, and the products' low halves are too.
+/// are nearly all ones, and the products' low halves are too. Here it is off by 3.999 units a term, so a panel of
+/// one more group would be wrong.
 #[test]
 fn the_estimate_for_one_limb_is_corrected_at_its_worst() {
     let p = below_power(64, 1);
-    let weight = unscaled(&p, 0x0010_0fff_0010_0fffu64.into(), 52);
-    let data = Constant(0xffff_fffe_ffff_fffeu64.into());
+    let weight = unscaled(&p, 0x0000_1fff_0000_1fffu64.into(), 52);
+    let data = Constant(0xffff_f000_ffff_f000u64.into());
     for terms in [63, 70] {
         check(&p, (2, terms, 1), &weight, &data);
     }
