@@ -5,7 +5,7 @@
 #include <givaro/modular-balanced.h>
 #include <givaro/modular-integer.h>
 
-#include <chrono>
+#include <ctime>
 #include <iostream>
 #include <vector>
 
@@ -46,9 +46,9 @@ template <class Field> void serve(const Header &header, const Givaro::Integer &m
     std::cout.write(bytes.data(), static_cast<std::streamsize>(header.size));
   }
   while (std::cout.flush() && std::cin.get() != EOF) {
-    const auto start = std::chrono::steady_clock::now();
+    const auto start = std::clock();
     multiply_add();
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
     std::cout.write(reinterpret_cast<const char *>(&seconds), sizeof seconds);
   }
 }

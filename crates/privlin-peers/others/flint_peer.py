@@ -29,9 +29,9 @@ def serve(read_matrix: Callable[[int, int], Matrix]) -> None:
     answer = weights * gathered + pivots
     write(b"".join(int(entry).to_bytes(size, "little") for entry in answer.entries()))
     while sys.stdin.buffer.read(1):
-        start = time.perf_counter()
+        start = time.process_time()
         answer = weights * gathered + pivots
-        write(struct.pack("<d", time.perf_counter() - start))
+        write(struct.pack("<d", time.process_time() - start))
 
 
 [modulus] = read(1)

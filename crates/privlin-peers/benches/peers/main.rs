@@ -1,6 +1,7 @@
 //! Times `Dataset::answer` on real queries beside its peers, and prints the tables of `docs/speed.md`.
 //!
 //! Arguments keep only the rows whose name contains one of them: `cargo bench -- Goldilocks`, or `-- growth`.
+//! The environment variable `ROUNDS` sets how many turns each contender gets.
 
 // ark-ff's derive tests a feature of the calling crate, which this one does not have.
 #![allow(unexpected_cfgs)]
@@ -10,7 +11,7 @@ mod bandwidth;
 mod peer;
 
 use std::alloc::System;
-use std::hint::black_box;
+use std::num::NonZeroUsize;
 use std::time::Instant;
 
 use privlin::ark_ff::{self, Fp64, MontBackend, MontConfig, PrimeField};
@@ -18,6 +19,7 @@ use privlin::fields::{Goldilocks, Mersenne127};
 use privlin::rand::{SeedableRng, rngs::StdRng, seq::index};
 use privlin::schemes::GpcPia;
 use privlin::{Backend, Dataset, Demand, Field, Grs, MdsCode, PrivacyScheme, Query};
+use privlin_peers::seconds;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
@@ -40,15 +42,9 @@ const SHAPES: [(&str, Shape); 3] =
     [("scan", (4096, 64, 1)), ("thin", (4096, 64, 8)), ("dense", (1000, 250, 100))];
 
 /// Contenders take turns, so that drift in the machine falls on all alike. Each counts with its best pass.
-const ROUNDS: usize = 5;
+const ROUNDS: NonZeroUsize = NonZeroUsize::new(5).unwrap();
 /// A turn lasts this long, or one pass.
 const TURN_SECONDS: f64 = 0.4;
-
-fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
-    let start = Instant::now();
-    black_box(work());
-    start.elapsed().as_secs_f64()
-}
 
 /// A name, the share of the query that a pass covers, and a pass, which returns its seconds.
 type Contender<'a> = (&'static str, f64, Box<dyn FnMut() -> Result<f64> + 'a>);
@@ -56,7 +52,8 @@ type Contender<'a> = (&'static str, f64, Box<dyn FnMut() -> Result<f64> + 'a>);
 /// The seconds that each contender needs for the whole query.
 fn race(mut contenders: Vec<Contender<'_>>) -> Result<Vec<(&'static str, f64)>> {
     let mut best: Vec<_> = contenders.iter().map(|&(name, ..)| (name, f64::INFINITY)).collect();
-    for _ in 0..ROUNDS {
+    let rounds = std::env::var("ROUNDS").map_or(Ok(ROUNDS), |rounds| rounds.parse());
+    for _ in 0..rounds.or(Err("ROUNDS must be a whole number, at least 1"))?.get() {
         for ((_, share, pass), (_, best)) in contenders.iter_mut().zip(&mut best) {
             let turn = Instant::now();
             while turn.elapsed().as_secs_f64() < TURN_SECONDS {
@@ -79,9 +76,11 @@ fn answering<'a, F: Field>(
 ) -> Result<Contender<'a>> {
     let pool = pool(threads)?;
     let pass = move || {
-        let start = Instant::now();
-        black_box(pool.install(|| dataset.answer(query))?);
-        Ok(start.elapsed().as_secs_f64())
+        let (start, mut answer) = (Instant::now(), None);
+        let spent = seconds(|| answer = Some(pool.install(|| dataset.answer(query).map(drop))));
+        answer.transpose()?;
+        // Only the clock on the wall shows what more threads gain.
+        Ok(if threads == 1 { spent } else { start.elapsed().as_secs_f64() })
     };
     Ok((name, 1.0, Box::new(pass)))
 }
@@ -106,8 +105,14 @@ fn random_query<F: Field>((k, d, l): Shape) -> Result<Query<F>> {
 fn compare<F: PrimeField>(name: &str, shape: Shape, length: usize, peers: &[Peer]) -> Result<()> {
     let (k, d, l) = shape;
     let (dataset, query) = (random_dataset::<F>(k, length)?, random_query::<F>(shape)?);
-    let mut portable = dataset.clone();
-    portable.set_backend(Backend::Portable)?;
+    let mut slower = Vec::new();
+    for (name, backend) in [("privlin, AVX2", Backend::Avx2), ("privlin, portable", Backend::Portable)] {
+        if backend != dataset.backend() && Backend::available().any(|other| other == backend) {
+            let mut copy = dataset.clone();
+            copy.set_backend(backend)?;
+            slower.push((name, copy));
+        }
+    }
     let mut expected = Vec::new();
     dataset.answer(&query)?.write_entries(&mut expected);
 
@@ -116,8 +121,10 @@ fn compare<F: PrimeField>(name: &str, shape: Shape, length: usize, peers: &[Peer
     let mut contenders = vec![
         answering("privlin", 1, &dataset, &query)?,
         answering("privlin, two threads", 2, &dataset, &query)?,
-        answering("privlin, portable", 1, &portable, &query)?,
     ];
+    for (name, dataset) in &slower {
+        contenders.push(answering(name, 1, dataset, &query)?);
+    }
     for peer in peers {
         let count = (peer.blocks)(F::byte_len(), blocks.len());
         if count == 0 {

@@ -2,8 +2,8 @@
 //!
 //! A peer reads five 64-bit numbers: the bytes in an element, the number of blocks, L, D − L and N. Then it reads
 //! the modulus, and for each block its weights, its D − L gathered rows and its L pivot rows. It writes the rows
-//! of the answer. From then on it answers each byte that it reads with the seconds that one more pass took, as a
-//! double. Everything is little-endian and row by row.
+//! of the answer. From then on it answers each byte that it reads with the seconds of processor time that one more
+//! pass took, as a double. Everything is little-endian and row by row.
 
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;

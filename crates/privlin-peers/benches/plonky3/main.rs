@@ -2,12 +2,12 @@
 
 use std::hint::black_box;
 use std::io::{self, BufWriter, Read, Write};
-use std::time::Instant;
 
 use p3_baby_bear::BabyBear;
 use p3_bn254::Bn254;
 use p3_field::{Algebra, PackedValue, PrimeCharacteristicRing, PrimeField};
 use p3_goldilocks::Goldilocks;
+use privlin_peers::seconds;
 
 /// One block of a query, with its rows gathered and packed.
 struct Block<F: PrimeField> {
@@ -75,12 +75,8 @@ fn serve<F: PrimeField>(
     }
     let mut out = vec![vec![F::Packing::ZERO; cols / F::Packing::WIDTH]; count * rows];
     let time = |&(multiply, columns): &(Loop<F>, usize), out: &mut [Vec<F::Packing>]| {
-        let start = Instant::now();
-        blocks
-            .iter()
-            .zip(out.chunks_mut(rows))
-            .for_each(|(block, out)| multiply(block, columns, black_box(out)));
-        start.elapsed().as_secs_f64()
+        let blocks = blocks.iter().zip(out.chunks_mut(rows));
+        seconds(|| blocks.for_each(|(block, out)| multiply(block, columns, black_box(out))))
     };
 
     time(&loops[0], &mut out);
