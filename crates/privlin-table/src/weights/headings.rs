@@ -109,3 +109,10 @@ pub(super) fn heads_weights(label: &str) -> bool {
     let mut stems = stems.filter(|stem| !stem.is_empty());
     stems.next_back().is_some_and(|stem| is_among(stem, &OF_WEIGHTS))
 }
+
+/// One that [`heads_weights`], and could not stand above numbered messages as `component` or `factor` could.
+pub(super) fn only_heads_weights(label: &str) -> bool {
+    let could_be_counted =
+        ["pc", "comp", "component", "dim", "factor", "class"].contains(&folded(label).as_str());
+    heads_weights(label) && !could_be_counted
+}

@@ -114,9 +114,10 @@ fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Published<'_
     };
     let best = others.into_iter().rev().map(|other| (known(&other), other)).max_by_key(|&(known, _)| known);
     if let Some((_, other)) = best.filter(|&(known, _)| known > 2 * names.count_rows(terms).0) {
-        terms
-            .notes
-            .guess(format_args!("the table's names are in {}, so that names the rows", other.label), "names");
+        let former =
+            terms.heading.as_ref().map(|heading| format!(", and {} is left out", Quoted(&heading.text)));
+        let note = format!("the table's names are in {}{}", other.label, former.unwrap_or_default());
+        terms.notes.guess(note, "names");
         terms.heading = other.heading;
         for (row, (name, place)) in terms.rows.iter_mut().zip(other.names) {
             (row.name, row.place) = (name, Some(place));

@@ -12,6 +12,7 @@ use crate::text::{Record, Sheet, Survey};
 use crate::weights::headings::is_intercept;
 use crate::weights::no_notes;
 use crate::weights::terms::{Heading, Row, Terms};
+use crate::wording::Setting;
 
 pub(super) struct Grid<'a> {
     pub sheet: Sheet<'a>,
@@ -67,8 +68,7 @@ impl Series {
 
 impl<'a> Grid<'a> {
     pub fn read(source: &'a Source, options: &'a Options, layout: &'a WeightLayout) -> Result<Self> {
-        let (mut notes, mut records) = (no_notes(), Vec::new());
-        let sheet = Sheet::open(source, options, &mut notes)?;
+        let ((sheet, notes), mut records) = (open(source, options)?, Vec::new());
         sheet.rows(|record| {
             records.push(record.clone());
             Ok(())
@@ -153,6 +153,9 @@ impl<'a> Grid<'a> {
         spelling: &Spelling,
         notes: Notes,
     ) -> Result<(Terms, Option<usize>)> {
+        if series.outputs.is_empty() && self.layout.names_parts() {
+            return Err(Cause::NoWeights.into());
+        }
         if series.outputs.is_empty() {
             return Err(Cause::NoNumbers { delimiter: self.sheet.delimiter }.into());
         }
@@ -204,6 +207,32 @@ impl<'a> Grid<'a> {
         }
         Ok((terms, intercept))
     }
+}
+
+/// A first row of numbers after an empty corner has no name, so here it is a header, though in a table it may be data.
+fn open<'a>(source: &'a Source, options: &Options) -> Result<(Sheet<'a>, Notes)> {
+    let open = |options: &Options| {
+        let mut notes = no_notes();
+        Sheet::open(source, options, &mut notes).map(|sheet| (sheet, notes))
+    };
+    let guessed = open(options);
+    let is_in_doubt = match &guessed {
+        Ok((sheet, _)) => {
+            sheet.header.is_none() && sheet.sample.first().is_some_and(|row| row.cell(0).is_empty())
+        }
+        Err(error) => matches!(error.cause(), Cause::AmbiguousHeader { .. }),
+    };
+    if is_in_doubt
+        && options.header.is_none()
+        && let Ok((sheet, mut notes)) = open(&options.clone().header(true))
+        && let (Some(line), Some((corner, names))) = (sheet.header, sheet.names.split_first())
+        && corner.is_empty()
+        && names.iter().all(|name| name.starts_with(|c: char| c.is_ascii_digit()))
+    {
+        notes.guess(format_args!("line {line} is the header"), Setting::new("header").switch(false));
+        return Ok((sheet, notes));
+    }
+    guessed
 }
 
 /// `1/3`, `0.5x` or `#DIV/0!`, but not a date or a position such as `1:1000`.

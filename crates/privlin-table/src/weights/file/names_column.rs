@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::grid::Grid;
+use super::grid::{Grid, Kind};
 use crate::decimal::digits;
 use crate::names::folded;
-use crate::weights::headings::{heads_names, heads_weights};
+use crate::weights::headings::{heads_names, heads_weights, only_heads_weights};
 
 /// The first of these that there is:
 ///
@@ -22,7 +22,7 @@ pub(super) fn guess(grid: &Grid<'_>) -> usize {
     if starts_with_letter(0).any(|letter| letter) {
         return 0;
     }
-    let holds_ids = !grid.sheet.has_index() && is_whole(grid, 0) && is_distinct(grid, 0);
+    let holds_ids = holds_ids(grid);
     let headed = || columns().find(|&i| ["column", "name"].contains(&folded(grid.label(i)).as_str()));
     let worded = || columns().find(|&i| !holds_ids && starts_with_letter(i).all(|letter| letter));
     let first = || (has_words(grid, 0) || heads_names(grid.label(0))).then_some(0);
@@ -34,6 +34,16 @@ pub(super) fn guess(grid: &Grid<'_>) -> usize {
     };
     let other = || columns().skip(1).find(|&i| may_move && fits(i) && could_be_names(grid, i));
     headed().or_else(worded).or_else(first).or_else(other).unwrap_or(0)
+}
+
+/// Whether the first column's numbers may be names, with remarks beside them. Then they are whole and all
+/// different, and the weights are in another column.
+fn holds_ids(grid: &Grid<'_>) -> bool {
+    !grid.sheet.has_index()
+        && is_whole(grid, 0)
+        && is_distinct(grid, 0)
+        && !only_heads_weights(grid.label(0))
+        && (1..grid.width()).any(|i| grid.kind(i) == Kind::Numbers)
 }
 
 /// A column of numbers that is more like names than those in column `names`, which look like weights.

@@ -156,3 +156,20 @@ fn a_name_in_the_server_s_file_never_leads_to_a_message_that_is_published_under_
     assert_refused(answer(&table, &Weights::sum(["900"])), &["\"900 (row 4)\" or \"900 (row 5)\""]);
     assert_eq!(printed(&table, Ok(Weights::sum(["900.0"]))), "column,sum\nx,4\n");
 }
+
+#[test]
+fn whole_weights_before_the_names_are_not_taken_for_ids() {
+    assert_eq!(printed(&load(TABLE), read_weights("total,gene\n1,a\n3,b\n")), "day,total\nMon,31\nTue,62\n");
+    let two = read_weights("w,v,gene\n1,2,a\n3,4,b\n");
+    assert_eq!(printed(&load(TABLE), two), "day,w,v\nMon,31,42\nTue,62,84\n");
+    let unclear = read_weights("n,v,gene\n1,2,a\n3,4,b\n").unwrap().settled(load(TABLE).description());
+    assert!(unclear.notes().iter().any(|note| note.ends_with("\"n\" is left out (--weights-names)")));
+}
+
+#[test]
+fn outputs_may_be_rows_under_a_header_of_numbers() {
+    for label in ["PC1", "0"] {
+        let weights = read_weights(format!(",900,902.5,1000\n{label},0.5,0.25,0.1\n"));
+        assert_eq!(printed(&spectra(), weights), format!("sample,{label}\ns,13\n"));
+    }
+}
