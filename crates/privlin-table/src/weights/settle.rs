@@ -11,6 +11,7 @@ use super::terms::{Heading, Row, Terms};
 use super::{Origin, Weights};
 use crate::description::Description;
 use crate::error::{Place, Quoted};
+use crate::notes::listed;
 use crate::wording::Setting;
 
 /// The other ways to read the weights.
@@ -90,6 +91,10 @@ impl Weights {
         };
         if self.settings.ignore_unknown {
             self.ignored = drop_unknown(terms, names);
+            if let Some(list) = listed(self.ignored.iter().map(|name| Quoted(name))) {
+                let (lacked, all) = (self.ignored.len(), self.ignored.len() + terms.wanted().count());
+                terms.notes.remark(format_args!("{lacked} of {all} names are unknown, and left out: {list}"));
+            }
         }
         self.note_rounding();
         self

@@ -62,7 +62,9 @@ fn all_unknown_names_are_reported_at_once() {
 fn ignored_names_leave_the_sum_and_the_count_of_a_mean() {
     let table = load(TABLE);
     let weights = Weights::mean(["x", "a", "b", "y"]).ignore_unknown(true);
-    assert_eq!(weights.settled(table.description()).ignored(), ["x", "y"]);
+    let settled = weights.settled(table.description());
+    assert_eq!(settled.ignored(), ["x", "y"]);
+    assert_eq!(settled.notes(), ["2 of 4 names are unknown, and left out: \"x\", \"y\""]);
     assert_eq!(printed(&table, Ok(weights)), "day,mean\nMon,5.5\nTue,11\n");
     assert_refused(answer(&table, &Weights::sum(["a", "day"]).ignore_unknown(true)), &["text column"]);
     assert_refused(answer(&table, &Weights::sum(["x", "y"]).ignore_unknown(true)), &["\"x\"", "\"y\""]);
