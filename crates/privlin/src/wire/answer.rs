@@ -41,19 +41,35 @@ impl<F: Field> Request<F> {
     pub fn stream_answer<E: From<Error>>(
         &self,
         dataset: &Dataset<F>,
-        mut sink: impl FnMut(&[u8]) -> core::result::Result<(), E>,
+        sink: impl FnMut(&[u8]) -> core::result::Result<(), E>,
     ) -> core::result::Result<(), E> {
         check_shape("the number of messages of the dataset", self.table.messages, dataset.messages())?;
         check_shape("the length N of the dataset's messages", self.table.length, dataset.length())?;
-        let (mut bytes, mut hasher) = (self.answer_header(), XxHash64::with_seed(0));
-        hasher.write(&bytes);
-        sink(&bytes)?;
-        dataset.stream_answer(&self.query, |piece| {
-            bytes.clear();
-            piece.write_entries(&mut bytes);
-            hasher.write(&bytes);
-            sink(&bytes)
-        })?;
+        let mut bytes = Vec::new();
+        let entries = |sink: &mut dyn FnMut(&[u8]) -> core::result::Result<(), E>| {
+            dataset.stream_answer(&self.query, |piece| {
+                bytes.clear();
+                piece.write_entries(&mut bytes);
+                sink(&bytes)
+            })
+        };
+        self.frame_answer(entries, sink)
+    }
+
+    /// As [`stream_answer`](Self::stream_answer), for an answer that is computed elsewhere. `entries` must pass all
+    /// of them on, row by row, as [`Answer::write_entries`] writes them.
+    pub fn frame_answer<E>(
+        &self,
+        entries: impl FnOnce(&mut dyn FnMut(&[u8]) -> core::result::Result<(), E>) -> core::result::Result<(), E>,
+        mut sink: impl FnMut(&[u8]) -> core::result::Result<(), E>,
+    ) -> core::result::Result<(), E> {
+        let mut hasher = XxHash64::with_seed(0);
+        let mut hashed = |bytes: &[u8]| {
+            hasher.write(bytes);
+            sink(bytes)
+        };
+        hashed(&self.answer_header())?;
+        entries(&mut hashed)?;
         sink(&hasher.finish().to_le_bytes())
     }
 
