@@ -24,6 +24,7 @@ pub struct QueryOptions {
     pub(crate) state: Option<State>,
     pub(crate) fresh: bool,
     pub(crate) whole: bool,
+    pub(crate) clue: Option<String>,
     strict: bool,
 }
 
@@ -42,6 +43,12 @@ impl QueryOptions {
     /// Downloads every message from a single server, which hides everything.
     pub fn whole(self, whole: bool) -> Self {
         Self { whole, ..self }
+    }
+
+    /// Says how the weights give a single server a clue to the choice, where only the caller can know: they may be
+    /// the loadings of the chosen messages. It becomes a [warning](crate::Warning::Clue).
+    pub fn clue(self, reason: impl Into<Option<String>>) -> Self {
+        Self { clue: reason.into(), ..self }
     }
 
     /// Refuses to send a query that has a warning of a [risk](crate::Warning::is_risk).

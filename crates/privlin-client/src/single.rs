@@ -31,6 +31,7 @@ struct Pending {
     given: u64,
     layout: Option<Layout>,
     fresh: bool,
+    clue: Option<String>,
     draft: Choice,
 }
 
@@ -74,8 +75,9 @@ impl<'a, F: TableField> Single<'a, F> {
             Some(state) => state.choose(&context, rng),
             None => Choice::first(&context, rng),
         }?;
-        let (request, report) = build(client, listing, weights, &(matrix, params), &draft)?;
-        let pending = state.map(|state| Pending { state, host, given, layout, fresh, draft });
+        let clue = options.clue.clone();
+        let (request, report) = build(client, listing, weights, &(matrix, params), &draft, clue.as_deref())?;
+        let pending = state.map(|state| Pending { state, host, given, layout, fresh, clue, draft });
         Ok(Self { client, listing, pending, request, report })
     }
 }
@@ -86,6 +88,7 @@ fn build<F: TableField>(
     weights: &Weights,
     (matrix, params): &(Matrix<F>, Params),
     choice: &Choice,
+    clue: Option<&str>,
 ) -> Result<(Request<F>, Report)> {
     let (request, prices) =
         (Request::cover(listing, &choice.placement, matrix)?, Prices::new(listing, *params, matrix));
@@ -101,6 +104,7 @@ fn build<F: TableField>(
             .warnings
             .extend(pattern::warnings(weights.locate(names).into_iter().flatten().collect(), names));
         report.warnings.extend(weights.is_scaled().then_some(Warning::Scaled));
+        report.warnings.extend(clue.map(|reason| Warning::Clue { reason: reason.to_owned() }));
         report.warnings.extend(weights.ignores_unknown().then_some(Warning::IgnoresUnknown));
         report
             .warnings
@@ -119,13 +123,15 @@ impl<F: TableField> Exchange for Single<'_, F> {
     }
 
     fn commit(&mut self, weights: &Weights, rng: &mut StdRng) -> Result<()> {
-        let Some(Pending { state, host, given, layout, fresh, draft }) = &self.pending else { return Ok(()) };
+        let Some(Pending { state, host, given, layout, fresh, clue, draft }) = &self.pending else {
+            return Ok(());
+        };
         let table = self.client.description();
         let context =
             QueryContext { host, table, weights, given: *given, layout: layout.as_ref(), fresh: *fresh };
         if let Some(other) = state.keep(&context, draft, rng)? {
             (self.request, self.report) =
-                build(self.client, self.listing, weights, &matrix(table, weights)?, &other)?;
+                build(self.client, self.listing, weights, &matrix(table, weights)?, &other, clue.as_deref())?;
         }
         self.pending = None;
         Ok(())

@@ -59,6 +59,12 @@ pub enum Warning {
     },
     /// The weights are divided by a scale for each message, from which a server can tell the messages.
     Scaled,
+    /// The caller has said that the weights give a [clue](crate::QueryOptions::clue) to the choice.
+    #[non_exhaustive]
+    Clue {
+        /// How they do.
+        reason: String,
+    },
     /// Names that the table lacks are left out, so the size of the support shows how many it has.
     IgnoresUnknown,
     /// A name that many weights files have, such as `const`, is a name of the table, and so counts as chosen.
@@ -142,6 +148,7 @@ impl Worded for Warning {
                 "the weights are divided by each column's own scale, and the server sees them: it can tell which \
                  columns they fit. {remedies}"
             ),
+            Self::Clue { reason } => format!("{reason}. {remedies}"),
             Self::IgnoresUnknown => format!(
                 "with {} the query shows how many of the names the table has, and their weights: by leaving a \
                  name out or adding it, a server can learn whether it is one of yours. {remedies}",
