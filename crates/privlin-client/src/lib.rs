@@ -43,7 +43,7 @@ pub use client::Client;
 pub use error::{Error, Result};
 pub use prepared::{Outcome, Prepared, QueryOptions};
 pub use report::{Fault, Promise, Report};
-pub use service::{Failure, Service};
+pub use service::{Failure, Service, shards};
 pub use source::Source;
 pub use state::State;
 pub use warning::Warning;

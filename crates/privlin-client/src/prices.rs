@@ -26,24 +26,49 @@ pub(crate) struct Sizes {
     bits: Vec<u32>,
 }
 
-impl Sizes {
+/// What [`Sizes`] are made from. Those of a table's shards add up to those of the whole.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Measures {
+    bytes: u64,
+    /// For each plane, the width of each message, and the bits of the largest magnitude.
+    planes: Vec<(Vec<u32>, u32)>,
+}
+
+impl Measures {
     pub fn of<F: Field>(planes: &[Dataset<F>]) -> Self {
-        Self::of_measured(&Vec::from_iter(planes.iter().map(packed::Sizes::of)))
+        let mut measures = Self::default();
+        for plane in planes.iter().map(packed::Sizes::of) {
+            measures.bytes += plane.bytes().iter().sum::<u64>();
+            measures.planes.push((plane.widths().to_vec(), plane.bits().iter().copied().max().unwrap_or(0)));
+        }
+        measures
     }
 
-    fn of_measured(planes: &[packed::Sizes]) -> Self {
-        let count = |plane: &packed::Sizes| {
-            let mut widths = BTreeMap::new();
-            plane.widths().iter().for_each(|&bits| *widths.entry(bits).or_default() += 1);
-            widths
-        };
-        Self {
-            bytes: planes.iter().flat_map(packed::Sizes::bytes).sum(),
-            widths: planes.iter().map(count).collect(),
-            bits: planes.iter().map(|plane| plane.bits().iter().copied().max().unwrap_or(0)).collect(),
+    /// Takes in further rows of the same messages.
+    pub fn add(&mut self, other: Self) {
+        self.bytes = self.bytes.saturating_add(other.bytes);
+        if self.planes.is_empty() {
+            self.planes = other.planes;
+            return;
+        }
+        for ((widths, bits), (other_widths, other_bits)) in self.planes.iter_mut().zip(other.planes) {
+            widths.iter_mut().zip(other_widths).for_each(|(width, other)| *width = other.max(*width));
+            *bits = other_bits.max(*bits);
         }
     }
 
+    pub fn sizes(&self) -> Sizes {
+        let count = |widths: &[u32]| {
+            let mut counts = BTreeMap::new();
+            widths.iter().for_each(|&bits| *counts.entry(bits).or_default() += 1);
+            counts
+        };
+        let (widths, bits) = self.planes.iter().map(|(widths, bits)| (count(widths), *bits)).unzip();
+        Sizes { bytes: self.bytes, widths, bits }
+    }
+}
+
+impl Sizes {
     pub fn check(&self, table: &Description) -> Result<(), &'static str> {
         let fits = |widths: &BTreeMap<u32, u64>| {
             widths.keys().all(|&bits| bits <= u128::BITS)
@@ -177,8 +202,8 @@ impl<'a> Prices<'a> {
     }
 }
 
-/// The size of the integer that a weight stands for.
-fn magnitude<F: TableField>(weight: F) -> u128 {
+/// The size of the integer that an element stands for.
+pub(crate) fn magnitude<F: TableField>(weight: F) -> u128 {
     let number = |element: F| {
         element.into_bigint().as_ref().iter().rev().fold(0, |n, &limb| n << 64 | u128::from(limb))
     };

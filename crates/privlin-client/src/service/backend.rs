@@ -2,8 +2,10 @@
 
 use std::marker::PhantomData;
 
+use privlin::fields::{Goldilocks, Mersenne127};
 use privlin::wire::{Fault, Request, TableId, packed};
 use privlin::{Answer, Dataset, Field, Query};
+use privlin_table::Data;
 
 use super::Failure;
 
@@ -13,10 +15,10 @@ pub(super) type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Failure>;
 /// A way to compute answers over `F`.
 pub(super) trait Backend<F>: Send + Sync + 'static {
     /// Answers in version 1, on the first plane.
-    fn answer(&self, request: &Request<F>, sink: Sink<'_>) -> Result<(), Failure>;
+    fn answer(&self, request: &Request<F>, table: TableId, sink: Sink<'_>) -> Result<(), Failure>;
 
     /// Answers in version 2, on every plane.
-    fn answer_packed(&self, _request: &packed::Request<F>, _sink: Sink<'_>) -> Result<(), Failure> {
+    fn answer_packed(&self, _: &packed::Request<F>, _: TableId, _: Sink<'_>) -> Result<(), Failure> {
         Err(privlin::Error::from(Fault::Version { found: packed::VERSION }).into())
     }
 }
@@ -24,12 +26,31 @@ pub(super) trait Backend<F>: Send + Sync + 'static {
 /// Datasets in this process.
 pub(super) struct Planes<F>(pub Vec<Dataset<F>>);
 
+/// The planes of a table, which are all over one field.
+pub(super) enum TablePlanes {
+    Goldilocks(Planes<Goldilocks>),
+    Mersenne127(Planes<Mersenne127>),
+}
+
+impl From<Vec<Data>> for TablePlanes {
+    fn from(planes: Vec<Data>) -> Self {
+        let (mut small, mut large) = (Vec::new(), Vec::new());
+        for plane in planes {
+            match plane {
+                Data::Goldilocks(dataset) => small.push(dataset),
+                Data::Mersenne127(dataset) => large.push(dataset),
+            }
+        }
+        if large.is_empty() { Self::Goldilocks(Planes(small)) } else { Self::Mersenne127(Planes(large)) }
+    }
+}
+
 impl<F: Field> Backend<F> for Planes<F> {
-    fn answer(&self, request: &Request<F>, sink: Sink<'_>) -> Result<(), Failure> {
+    fn answer(&self, request: &Request<F>, _: TableId, sink: Sink<'_>) -> Result<(), Failure> {
         request.stream_answer(&self.0[0], sink)
     }
 
-    fn answer_packed(&self, request: &packed::Request<F>, sink: Sink<'_>) -> Result<(), Failure> {
+    fn answer_packed(&self, request: &packed::Request<F>, _: TableId, sink: Sink<'_>) -> Result<(), Failure> {
         request.stream_answer(&Vec::from_iter(&self.0), sink)
     }
 }
@@ -41,7 +62,7 @@ impl<F: Field, A> Backend<F> for Callback<A>
 where
     A: Fn(&Query<F>) -> Result<Answer<F>, Failure> + Send + Sync + 'static,
 {
-    fn answer(&self, request: &Request<F>, sink: Sink<'_>) -> Result<(), Failure> {
+    fn answer(&self, request: &Request<F>, _: TableId, sink: Sink<'_>) -> Result<(), Failure> {
         sink(&request.encode_answer(&self.0(request.query())?)?)
     }
 }
@@ -106,7 +127,7 @@ impl<F: Field, B: Backend<F>> Admit for Erased<F, B> {
         if version == packed::VERSION {
             let request = packed::Request::decode(query, table, self.planes, budget)?;
             let (work, memory) = (request.work() / self.planes as u128, request.memory());
-            let run: Run<'_> = Box::new(move |sink| self.backend.answer_packed(&request, sink));
+            let run: Run<'_> = Box::new(move |sink| self.backend.answer_packed(&request, table, sink));
             return Ok(Job { work, memory, answer_len: None, run });
         }
         let request = Request::<F>::decode_within(query, table, budget)?;
@@ -116,6 +137,11 @@ impl<F: Field, B: Backend<F>> Admit for Erased<F, B> {
         });
         let work = terms.sum::<u128>().saturating_mul(self.length as u128);
         let (memory, answer_len) = (request.memory(), Some(request.answer_len()));
-        Ok(Job { work, memory, answer_len, run: Box::new(move |sink| self.backend.answer(&request, sink)) })
+        Ok(Job {
+            work,
+            memory,
+            answer_len,
+            run: Box::new(move |sink| self.backend.answer(&request, table, sink)),
+        })
     }
 }

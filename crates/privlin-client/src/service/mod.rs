@@ -1,20 +1,21 @@
 //! The other end: whatever answers queries, for a client in this process or for a transport to serve.
 
 mod backend;
+pub mod shards;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use privlin::wire::TableId;
 use privlin::{Answer, Dataset, Field, Query};
-use privlin_table::{Data, Description, Table};
+use privlin_table::{Description, Table};
 
 pub use self::backend::Job;
-use self::backend::{Admit, Backend, Callback, Planes};
+use self::backend::{Admit, Backend, Callback, Planes, TablePlanes};
 use crate::download::Download;
 use crate::error::{Error, Result};
 use crate::listing::{DatasetListing, Listing, gzipped, to_json};
-use crate::prices::Sizes;
+use crate::prices::{Measures, Sizes};
 use crate::source::{Location, Source};
 
 /// Why an answer could not be computed or passed on.
@@ -72,8 +73,8 @@ impl Service {
         Self(Arc::new(Inner { shape, table, published: Default::default(), backend }))
     }
 
-    fn of_planes<F: Field>(description: Description, planes: Vec<Dataset<F>>) -> Self {
-        Self::of_table(description, Sizes::of(&planes), Planes(planes))
+    fn of_planes<F: Field>(description: Description, planes: Planes<F>) -> Self {
+        Self::of_table(description, Measures::of(&planes.0).sizes(), planes)
     }
 
     /// K, N and the size of an element.
@@ -119,18 +120,9 @@ impl Service {
 impl From<Table> for Service {
     fn from(table: Table) -> Self {
         let (description, planes) = table.into_planes();
-        let (mut small, mut large) = (Vec::new(), Vec::new());
-        for plane in planes {
-            match plane {
-                Data::Goldilocks(dataset) => small.push(dataset),
-                Data::Mersenne127(dataset) => large.push(dataset),
-            }
-        }
-        // A table's planes are all over one field.
-        if large.is_empty() {
-            Self::of_planes(description, small)
-        } else {
-            Self::of_planes(description, large)
+        match planes.into() {
+            TablePlanes::Goldilocks(planes) => Self::of_planes(description, planes),
+            TablePlanes::Mersenne127(planes) => Self::of_planes(description, planes),
         }
     }
 }

@@ -4,6 +4,7 @@ mod histories;
 mod prices;
 mod released;
 mod several;
+mod shards;
 mod state;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,0 +1,131 @@
+//! The front: it passes the shards' answers on, in memory that does not grow with the table.
+
+use std::ops::Range;
+
+use privlin::Field;
+use privlin::wire::{Request, TableId, packed};
+
+use super::Cluster;
+use super::order::{Head, Order};
+use crate::service::Failure;
+use crate::service::backend::{Backend, Sink};
+
+/// The most bytes of the rows that version 1 gathers at once.
+const BAND: usize = 8 << 20;
+/// One shard's answer may take so many bytes, or twice what the whole shard would.
+const SHARD_ANSWER: u64 = 256 << 20;
+
+pub(super) struct Front {
+    pub cluster: Box<dyn Cluster>,
+    pub messages: usize,
+    /// The rows of each shard.
+    pub lengths: Vec<usize>,
+}
+
+impl Front {
+    fn length(&self) -> usize {
+        self.lengths.iter().sum()
+    }
+
+    /// The bytes of the longest shard's part of `rows` rows, in entries of `entry` bytes.
+    fn longest(&self, rows: usize, entry: usize) -> u64 {
+        let length = self.lengths.iter().copied().max().unwrap_or(0);
+        (rows as u64).saturating_mul((length * entry) as u64)
+    }
+
+    fn order(&self, query: &[u8], table: TableId, rows: Range<usize>, entry: usize) -> Order {
+        let answer_len = self.longest(rows.len(), entry);
+        Order::new(Head { fingerprint: table.fingerprint(), length: self.length(), rows }, query, answer_len)
+    }
+
+    /// Hands `take` each shard's answer, with the shard's positions.
+    fn gather(
+        &self,
+        order: &Order,
+        take: &mut dyn FnMut(Range<usize>, &[u8]) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (mut lengths, mut first) = (self.lengths.iter(), 0);
+        self.cluster.run(order, &mut |answer| {
+            let length = lengths.next().ok_or("more shards have answered than there are")?;
+            first += length;
+            take(first - length..first, answer)
+        })?;
+        lengths.next().map_or(Ok(()), |_| Err("not all shards have answered".into()))
+    }
+
+    /// Version 1 lists whole rows, and each shard has a part of every row. So the rows are asked for in bands, each
+    /// of which is put together here. A band of one row is in order as it comes, however long it is.
+    fn entries(
+        &self,
+        query: &[u8],
+        table: TableId,
+        (rows, entry): (usize, usize),
+        sink: Sink<'_>,
+    ) -> Result<(), Failure> {
+        let row_len = self.length() * entry;
+        let (step, mut band) = ((BAND / row_len).max(1), Vec::new());
+        for start in (0..rows).step_by(step) {
+            let count = step.min(rows - start);
+            band.resize(if count > 1 { count * row_len } else { 0 }, 0);
+            self.gather(&self.order(query, table, start..start + count, entry), &mut |positions, answer| {
+                let part_len = positions.len() * entry;
+                if answer.len() != count * part_len {
+                    return Err("a shard's answer has the wrong length".into());
+                }
+                if count == 1 {
+                    return sink(answer);
+                }
+                for (row, part) in band.chunks_mut(row_len).zip(answer.chunks(part_len)) {
+                    row[positions.start * entry..][..part_len].copy_from_slice(part);
+                }
+                Ok(())
+            })?;
+            if count > 1 {
+                sink(&band)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<F: Field> Backend<F> for Front {
+    fn answer(&self, request: &Request<F>, table: TableId, sink: Sink<'_>) -> Result<(), Failure> {
+        let shape = (request.query().rows(), F::byte_len());
+        request.frame_answer(|sink| self.entries(request.bytes(), table, shape, sink), hold_first(sink))
+    }
+
+    fn answer_packed(
+        &self,
+        request: &packed::Request<F>,
+        table: TableId,
+        sink: Sink<'_>,
+    ) -> Result<(), Failure> {
+        let entry = request.planes() * F::byte_len();
+        let order = self.order(request.bytes(), table, 0..request.rows(), entry);
+        let (bytes, limit) = (order.answer_len(), SHARD_ANSWER.max(self.longest(2 * self.messages, entry)));
+        if bytes > limit {
+            return Err(format!(
+                "one shard's answer could take {bytes} bytes, and the limit is {limit}: ask for fewer outputs at \
+                 once, or for the whole table"
+            )
+            .into());
+        }
+        let mut sink = hold_first(sink);
+        sink(&request.answer_header())?;
+        self.gather(&order, &mut |_, pieces| sink(pieces))?;
+        sink(&packed::END)
+    }
+}
+
+/// Keeps a header back until more follows. A transport can say why an answer failed only before its first byte.
+fn hold_first(sink: Sink<'_>) -> impl FnMut(&[u8]) -> Result<(), Failure> {
+    let (mut is_first, mut held) = (true, None);
+    move |bytes| {
+        if std::mem::take(&mut is_first) {
+            held = Some(bytes.to_vec());
+            return Ok(());
+        }
+        held.take().map_or(Ok(()), |header| sink(&header))?;
+        sink(bytes)
+    }
+}
