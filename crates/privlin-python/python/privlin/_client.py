@@ -1,0 +1,160 @@
+"""Asking for weighted sums."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from . import _native
+from ._labels import as_index, from_text
+from ._options import AskOptions, ListOptions, Names, QueryOptions, listed, take
+from ._progress import reporter
+from ._results import as_frame
+from ._weights import from_memory
+from .errors import InputError, PrivacyWarning, PrivlinWarning, ServerWarning, _warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+#: The options that say how to ask. All others are about the weights.
+_ASKING = ("state", "strict", "whole", "exact", "progress", "fresh", "dry_run", "show_query")
+
+
+class Client:
+    """A client of one table, from `connect`. Threads may share it.
+
+    Each query returns a DataFrame of floats, with the table's labels as its index and NaN where a missing
+    cell leaves no value. Its `attrs["report"]` is a `Report` of what was hidden, the bytes and the error
+    bounds. A `PrivacyWarning` comes before the query is sent, and an `UnknownNameError` after the download.
+
+    Every query takes these options, most of them flags of `privlin query`:
+
+    - `exact=True` gives `decimal.Decimal`s, and None where there is no value.
+    - `if_missing="skip"` leaves a missing cell out, and `"mean"` puts its column's mean in.
+    - `strict=True` refuses a query that has a privacy warning.
+    - `whole=True` downloads every column from a single server, which hides everything.
+    - `dry_run=True` sends and stores nothing, and returns an empty frame with the report.
+    - `progress=` is True, or a function of the bytes received and those expected.
+    - `state=` is the folder of earlier queries' sets, by default the command's.
+    - `fresh=`, `ignore_unknown=`, `weights_digits=` and `show_query=` are as for the command.
+
+    Attributes:
+        notes: For a table in this process, what was guessed or left out in reading it.
+    """
+
+    def __init__(
+        self, client: _native.Client, defaults: Mapping[str, Any], notes: Sequence[str] = ()
+    ) -> None:
+        self._client, self._defaults = client, defaults
+        self.notes: list[str] = list(notes)
+
+    @cached_property
+    def columns(self) -> pd.Index[Any]:
+        """The names that can be chosen: of the numeric columns, or of the rows with `messages="rows"`."""
+        return from_text(self._client.names())
+
+    @cached_property
+    def index(self) -> pd.Index[Any]:
+        """The labels of the results."""
+        return as_index(self._client.labels(), self._client.length())
+
+    def query(self, weights: Any, **options: Unpack[QueryOptions]) -> pd.DataFrame:
+        """Weighted sums of columns, as `table[weights.index] @ weights` would give them.
+
+        Args:
+            weights: A DataFrame of names by outputs, a Series, a dict `{name: weight}` or
+                `{output: {name: weight}}`, or the path of a file. A name with only zeros is not chosen.
+            options: Those of the class, and the command's `weights_*` flags. `center=` and `scale=` are each
+                a column of the weights, or a Series or dict by name.
+        """
+        asking, rest = self._split(options)
+        if isinstance(weights, str | PathLike):
+            return self._ask(_native.Weights.of_file(weights, rest), None, asking)
+        return self._ask(*from_memory(weights, rest), asking)
+
+    def sum(self, names: Names | PathLike[str], **options: Unpack[ListOptions]) -> pd.DataFrame:
+        """The sum of the named columns. A `pathlib.Path` is a file with a name on each line."""
+        return self._of_names(names, False, options)
+
+    def mean(self, names: Names | PathLike[str], **options: Unpack[ListOptions]) -> pd.DataFrame:
+        """The mean of the named columns. A `pathlib.Path` is a file with a name on each line."""
+        return self._of_names(names, True, options)
+
+    def transform(
+        self, model: Any, columns: Iterable[Hashable] | None = None, **options: Unpack[AskOptions]
+    ) -> pd.DataFrame:
+        """What a model's `transform` gives for the table, or else its `decision_function` or `predict`.
+
+        A feature whose coefficients are all zero is not chosen. A scaler or a projection gives a single server
+        a clue to the features, and so a `PrivacyWarning`.
+
+        Args:
+            model: A fitted scikit-learn scaler, projection (such as PCA), feature selector or linear model,
+                or a pipeline of those. Anything else raises `NotAffineError`.
+            columns: The table's name for each of the model's features. By default these are the names that
+                the model was fitted with. A model without names takes all the table's columns, in order.
+            options: Those of the class.
+        """
+        from ._models import read  # It needs scikit-learn, as the model does.
+
+        asking, rest = self._split(options)
+        affine, names, outputs = read(model)
+        names = names if columns is None else list(map(str, listed(columns)))
+        chosen, width = np.flatnonzero(abs(affine.matrix).sum(axis=1)), len(affine.center)
+        if affine.telling:
+            asking["clue"] = (
+                f"the numbers of {' and '.join(dict.fromkeys(affine.telling))} come from each column's own "
+                "statistics, and the server sees the weights: it can tell which columns they fit"
+            )
+        elif names is None and len(chosen) < width:
+            asking["clue"] = (
+                "the model has no feature names, so its columns go by position: a server that renames them gets "
+                "new sets for the same positions, and can tell those. columns= names them"
+            )
+        # This refusal depends on the table's width alone, and not on which features are chosen.
+        names = self._client.names() if names is None else names
+        if len(names) != width:
+            holder = "no feature names, and the table" if columns is None else "columns="
+            raise InputError(
+                f"the model has {width} features and {holder} has {len(names)} columns: columns= must name one "
+                "for each feature"
+            )
+        weights = _native.Weights(
+            [names[at] for at in chosen],
+            list(map(str, outputs)),
+            affine.matrix[chosen].toarray().ravel().tolist(),
+            (affine.center[chosen].tolist(), None, affine.offset.tolist()),
+            rest,
+        )
+        return self._ask(weights, outputs, asking)
+
+    def __repr__(self) -> str:
+        return f"<privlin.Client of {len(self.columns)} columns of {self._client.length()} values>"
+
+    def _split(self, options: Mapping[str, object]) -> tuple[dict[str, Any], dict[str, Any]]:
+        rest = {**self._defaults, **options}
+        return take(rest, _ASKING), rest
+
+    def _of_names(self, names: object, mean: bool, options: Mapping[str, object]) -> pd.DataFrame:
+        asking, rest = self._split(options)
+        if isinstance(names, PathLike):
+            return self._ask(_native.Weights.of_list_file(names, mean, rest), None, asking)
+        return self._ask(_native.Weights.of_names(list(map(str, listed(names))), mean, rest), None, asking)
+
+    def _ask(
+        self, weights: _native.Weights, names: pd.Index[Any] | None, asking: dict[str, Any]
+    ) -> pd.DataFrame:
+        def warn(text: str, is_risk: bool) -> None:
+            _warn(text, PrivacyWarning if is_risk else PrivlinWarning)
+
+        with reporter(asking.pop("progress", None), "downloading") as progress:
+            facts, outputs = self._client.ask(weights, asking, warn, progress)
+        frame = as_frame(facts, outputs, self.index, names)
+        for fault in frame.attrs["report"]["faults"]:
+            _warn(fault, ServerWarning)
+        return frame

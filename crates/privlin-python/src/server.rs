@@ -1,0 +1,89 @@
+//! A server in the background.
+
+use std::sync::{Mutex, PoisonError};
+
+use privlin_http::{Access, Limits, Running, Token};
+use privlin_table::Style;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::error::Error;
+use crate::keywords::Keywords;
+use crate::table::Table;
+use crate::task;
+
+enum Stage {
+    Bound(privlin_http::Server),
+    Running(Running),
+    Stopped,
+}
+
+#[pyclass(frozen, module = "privlin._native")]
+pub struct Server(Mutex<Stage>);
+
+impl Server {
+    fn replace(&self, stage: Stage) -> Stage {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), stage)
+    }
+}
+
+#[pymethods]
+impl Server {
+    /// Binds, so that a mistake shows before a long load.
+    #[new]
+    fn new(listen: String, token: Option<String>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let (public, log, limits) = Keywords::read(options, |given| {
+            let count = |name| Ok::<_, PyErr>(given.take::<std::num::NonZeroU64>(name)?.map(u64::from));
+            let limits = Limits::default()
+                .query_bytes(count("max_query_bytes")?)
+                .work(count("max_work")?)
+                .answers(count("max_answers")?)
+                .connections(count("max_connections")?)
+                .idle(given.seconds("idle_timeout")?);
+            Ok((given.switch("public")?, given.take::<Py<PyAny>>("log")?, limits))
+        })?;
+        task::run(options.py(), None, move |_| {
+            let access = match (token, public) {
+                (Some(_), true) => {
+                    return Err(Error::input(
+                        "public=True admits everyone, and token= or PRIVLIN_TOKEN only some: drop one",
+                    ));
+                }
+                (Some(token), false) => Access::Token(Token::new(&token)?),
+                (None, true) => Access::Public,
+                (None, false) => Access::Local,
+            };
+            let server = privlin_http::Server::bind(&listen, access)?.limits(limits).wording(Style::Keywords);
+            let server = server.log(move |event| {
+                let Some(log) = &log else { return };
+                Python::try_attach(|py| {
+                    log.call1(py, (event.to_string(),))
+                        .map(drop)
+                        .map_err(|error| error.write_unraisable(py, None))
+                });
+            });
+            Ok(Self(Mutex::new(Stage::Bound(server))))
+        })
+    }
+
+    /// Returns the URL.
+    fn start(&self, py: Python<'_>, table: &Table) -> PyResult<String> {
+        let Stage::Bound(server) = self.replace(Stage::Stopped) else {
+            return Err(Error::input("a server starts only once").into());
+        };
+        let service = table.service.clone();
+        let running = task::run(py, None, move |_| Ok(server.start(service)?))?;
+        let url = running.url();
+        self.replace(Stage::Running(running));
+        Ok(url)
+    }
+
+    /// Waits for the answers that are under way.
+    fn stop(&self, py: Python<'_>) -> PyResult<()> {
+        let Stage::Running(running) = self.replace(Stage::Stopped) else { return Ok(()) };
+        task::run(py, None, move |_| {
+            running.stop();
+            Ok(())
+        })
+    }
+}

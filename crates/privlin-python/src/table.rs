@@ -1,0 +1,67 @@
+//! A loaded table.
+
+use std::path::PathBuf;
+
+use privlin_client::Service;
+use privlin_table::{Source, Style};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::columns::Frame;
+use crate::keywords::Keywords;
+use crate::task;
+
+#[pyclass(frozen, module = "privlin._native")]
+pub struct Table {
+    pub service: Service,
+    #[pyo3(get)]
+    pub notes: Vec<String>,
+}
+
+impl From<privlin_table::Table> for Table {
+    fn from(table: privlin_table::Table) -> Self {
+        Self { notes: table.worded_notes(Style::Keywords), service: table.into() }
+    }
+}
+
+#[pymethods]
+impl Table {
+    #[staticmethod]
+    fn of_file(
+        path: PathBuf,
+        options: &Bound<'_, PyDict>,
+        progress: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<Self> {
+        let py = options.py();
+        let options = Keywords::read(options, |given| {
+            Ok(given.layout(given.table()?, "")?.keep_empty_rows(given.switch("keep_empty_rows")?))
+        })?;
+        task::run(py, progress, move |caller| {
+            // A load cannot be told to stop, so one that nobody waits for is unwound. That prints nothing.
+            let report = |done, total| {
+                if !caller.progress(done, total) {
+                    std::panic::resume_unwind(Box::new(()));
+                }
+            };
+            Ok(privlin_table::Table::load_with_progress(Source::open(&path)?, &options, report)?.into())
+        })
+    }
+
+    #[staticmethod]
+    fn of_columns(columns: &Bound<'_, PyAny>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let (frame, options) = (Frame::new(columns)?, Keywords::read(options, Keywords::table)?);
+        task::run(columns.py(), None, move |caller| {
+            Ok(privlin_table::Table::from_columns(&mut frame.reader(caller), &options)?.into())
+        })
+    }
+
+    #[staticmethod]
+    fn of_shards(
+        survey: &[u8],
+        summaries: Py<PyAny>,
+        options: &Bound<'_, PyDict>,
+        run: Py<PyAny>,
+    ) -> PyResult<Self> {
+        crate::shards::join(survey, summaries, options, run)
+    }
+}

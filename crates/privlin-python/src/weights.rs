@@ -1,0 +1,114 @@
+//! Weights from memory, from names and from files.
+
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+
+use privlin_table::{Decimal, Options, Source, WeightLayout};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyFloat};
+
+use crate::error::{Error, Result};
+use crate::keywords::Keywords;
+use crate::task;
+
+type Values<'py> = Vec<Bound<'py, PyAny>>;
+
+#[pyclass(frozen, module = "privlin._native")]
+pub struct Weights(pub privlin_table::Weights);
+
+/// A float stands for the shortest decimal that gives it back, and any other number for what it prints as.
+fn decimals(values: Values<'_>) -> PyResult<Vec<Decimal>> {
+    let decimal = |value: Bound<'_, PyAny>| {
+        let decimal = match value.cast::<PyFloat>() {
+            Ok(float) => Decimal::from_f64(float.value()),
+            Err(_) => value.to_string().parse().ok(),
+        };
+        decimal.ok_or_else(|| Error::input(format_args!("{value:?} is not a number that can be used")).into())
+    };
+    values.into_iter().map(decimal).collect()
+}
+
+/// The weights that `make` gives, under the rules that hold for any.
+fn with_rules<'py, M>(
+    options: &Bound<'py, PyDict>,
+    make: impl FnOnce(&Keywords<'py>) -> PyResult<M>,
+) -> PyResult<Weights>
+where
+    M: FnOnce() -> Result<privlin_table::Weights> + Send + 'static,
+{
+    let (make, if_missing, ignore, digits) = Keywords::read(options, |given| {
+        let digits = given.take::<NonZeroU32>("weights_digits")?;
+        Ok((
+            make(given)?,
+            given.parsed("if_missing")?.unwrap_or_default(),
+            given.switch("ignore_unknown")?,
+            digits,
+        ))
+    })?;
+    task::run(options.py(), None, move |_| {
+        Ok(Weights(make()?.if_missing(if_missing).ignore_unknown(ignore).digits(digits)))
+    })
+}
+
+#[pymethods]
+impl Weights {
+    /// `values` has each name's weights in turn.
+    #[new]
+    fn new<'py>(
+        names: Vec<String>,
+        outputs: Vec<String>,
+        values: Values<'py>,
+        shifts: [Option<Values<'py>>; 3],
+        options: &Bound<'py, PyDict>,
+    ) -> PyResult<Self> {
+        let [center, scale, intercept] = shifts.map(|values| values.map(decimals).transpose());
+        let (values, center, scale, intercept) = (decimals(values)?, center?, scale?, intercept?);
+        with_rules(options, |_| {
+            Ok(move || {
+                let mut weights = privlin_table::Weights::new(names, outputs, &values)?;
+                if let Some(center) = center {
+                    weights = weights.center(&center)?;
+                }
+                if let Some(scale) = scale {
+                    weights = weights.scale(&scale)?;
+                }
+                if let Some(intercept) = intercept {
+                    weights = weights.intercept(&intercept)?;
+                }
+                Ok(weights)
+            })
+        })
+    }
+
+    #[staticmethod]
+    fn of_names(names: Vec<String>, mean: bool, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let make = if mean { privlin_table::Weights::mean } else { privlin_table::Weights::sum };
+        with_rules(options, |_| Ok(move || Ok(make(names))))
+    }
+
+    #[staticmethod]
+    fn of_list_file(path: PathBuf, mean: bool, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let read = if mean { privlin_table::Weights::read_mean } else { privlin_table::Weights::read_sum };
+        with_rules(options, |given| {
+            let options = Options::default().encoding(given.parsed("weights_encoding")?);
+            Ok(move || Ok(read(Source::open(&path)?, &options)?))
+        })
+    }
+
+    #[staticmethod]
+    fn of_file(path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+        with_rules(options, |given| {
+            let options =
+                Options::default().text(given.names("weights_text")?).names(given.name("weights_names")?);
+            let options = given.layout(options, "weights_")?;
+            let by_columns = given.take::<bool>("weights_columns")?;
+            let layout = WeightLayout::default()
+                .rows(given.take::<bool>("weights_rows")?.or(by_columns.map(|by_columns| !by_columns)))
+                .outputs(given.names("weights_outputs")?)
+                .center(given.name("center")?)
+                .scale(given.name("scale")?)
+                .intercept(given.name("weights_intercept")?);
+            Ok(move || Ok(privlin_table::Weights::read_with(Source::open(&path)?, &options, &layout)?))
+        })
+    }
+}
