@@ -58,7 +58,8 @@ pub(super) fn word(cause: &Cause, voice: Voice) -> Option<String> {
         ),
         Cause::Quote { place } => format!(
             "{place}: a quote opens and does not close at the end of a cell; close it and double any quote \
-             inside, or check {delimiter} and {skip}"
+             inside, or check {delimiter} and {skip}, or end the table above it with {}",
+            voice.option("stop")
         ),
         Cause::Ragged { line, found, expected, delimiter: separator } => format!(
             "line {line} has {found} {separator}-separated cell{} where the table has {expected}; mend the \

@@ -36,6 +36,7 @@ fn a_footer_is_left_out_with_a_note() {
         "\nSmall print\n",
         "Source: a survey\n",
         "END\n",
+        "END_DATA\n",
         "\x1a",
         "(2 rows)\n",
         "# rows, 2\n",
@@ -97,6 +98,7 @@ fn rows_of_a_header_are_joined_where_that_tells_columns_apart() {
     for (header, names, label) in [
         ("Price,Close,Open\nTicker,AA,AA\nDate,,", "Close Open", "Date"),
         ("Price,Close,Close\nTicker,AA,BB\nDate,,", "Close AA Close BB", "Date"),
+        ("Price,Close,Open\nTicker,7203,7203\nDate,,", "Close Open", "Date"),
         (",A,A\n,x,y\nwho,,", "A x A y", "who"),
         ("t,a,b\n,kg,m", "a b", "t"),
         ("t,a,b\nunit,%,%", "a b", "t"),
@@ -127,6 +129,8 @@ fn a_second_axis_under_the_header_is_noted() {
 fn numbers_that_may_be_a_header_are_refused() {
     for file in [
         "0,1\n0.53,0.31\n0.22,0.94\n",
+        "0,1,2\nx,0.31,0.5\ny,0.4,0.2\n",
+        "Yield,0.25,0.5,1,2\nMon,4.1,4.2,4.3,4.5\nTue,4.2,4.3,4.4,4.6\n",
         "0\n0.53\n0.22\n",
         "0,1\n153,231\n122,194\n",
         "1,2,5,10,30\n4.11,4.23,4.35,4.41,4.62\n4.12,4.25,4.37,4.44,4.63\n",
@@ -161,6 +165,7 @@ fn dates_and_codes_do_not_settle_the_decimal_mark() {
     for file in [
         "m;a\n01.2024;1.500\n02.2024;2.251\n",
         "m;a\n2024.01;1.501\n2024.02;2.251\n",
+        "Monat;a\n10.24;1.512\n11.24;2.251\n",
         "q;a\n1.1;1.500\n1.2;2.250\n",
         "q\ta\n1,2\t1,500\n2,3\t2,250\n",
         "q;a\n12.25;980\n10.15;1.020\n",

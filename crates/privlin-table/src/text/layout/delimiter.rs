@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::evidence::Lenient;
 use super::preamble::Preamble;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::notes::Notes;
 use crate::options::{Delimiter, Options};
 use crate::text::Record;
@@ -42,7 +42,9 @@ impl Sample {
             declared => options.delimiter.or(declared),
         };
         let mut best = read(given.unwrap_or(Delimiter(b',')))?;
-        if given.is_none() {
+        let is_too_large =
+            best.fault.as_ref().is_some_and(|fault| matches!(fault.cause(), Cause::Limit { .. }));
+        if given.is_none() && !is_too_large {
             let mut merit = best.merit(&cells);
             for byte in CANDIDATES.into_iter().filter(|&byte| byte != b',') {
                 // Runs of blanks would close the gaps between tabs, and move values to other columns.

@@ -12,6 +12,8 @@ use crate::text::Record;
 
 const END_MARKERS: [&str; 8] =
     ["end", "eof", "end of file", "end of data", "end of report", "end of table", "//", "\\."];
+/// These mark the end anywhere in a row that does not fit, as in `END_DATA`.
+const END_WORDS: [&str; 6] = ["end", "eof", "eod", "eot", "ende", "fin"];
 const NOTE_WORDS: [&str; 10] = [
     "source",
     "sources",
@@ -79,7 +81,8 @@ impl Layout {
         if !self.fits(row) {
             let is_sign = !text.starts_with(char::is_alphanumeric);
             let is_out_of_place = self.numeric.first() == Some(&0) && self.cells.is_word(row.cell(0));
-            let is_prose = words >= 3 || text.contains(": ") || is_sign || is_out_of_place;
+            let is_marker = text.split(|c: char| !c.is_alphabetic()).any(|word| END_WORDS.contains(&word));
+            let is_prose = words >= 3 || is_marker || text.contains(": ") || is_sign || is_out_of_place;
             return gap != Gap::None || (is_prose && !self.is_data_cut_short(row));
         }
         // What fits may as well be a row whose values are all missing.

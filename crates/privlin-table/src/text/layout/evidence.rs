@@ -6,9 +6,10 @@ use crate::options::{DecimalMark, Options};
 use crate::text::Record;
 
 /// Words that head a column of labels, or label a row of a header, and seldom label data.
-const HEADINGS: [&str; 19] = [
+const HEADINGS: [&str; 23] = [
     "column", "name", "names", "id", "label", "variable", "feature", "sample", "gene", "country", "region",
-    "date", "time", "year", "subject", "index", "day", "month", "item",
+    "date", "time", "year", "subject", "index", "day", "month", "item", "tenor", "maturity", "period",
+    "quarter",
 ];
 
 /// The most cells of a row that a rule compares with their columns.
@@ -88,15 +89,15 @@ impl Lenient {
             let finer = below.iter().filter(|number| number.exponent < top.exponent.min(0)).count();
             let rounder = finer > 0 && 4 * finer >= 3 * below.len();
             let distance = (low - value).max(value - high);
-            let far =
-                below.len() >= 2 && distance > 10.0 * (high - low).max(high.abs().max(low.abs()) / 10.0);
+            let far = below.len() >= 2 && distance > 4.0 * (high - low).max(high.abs().max(low.abs()) / 20.0);
             if contrast.compared == 0 && values.len() >= 2 {
                 contrast.is_continued =
                     values[0] != value && is_even(&[&[value], &values[..values.len().min(5)]].concat());
             }
+            let is_over_text = below.is_empty() && body.iter().any(|row| self.is_word(row.cell(column)));
             contrast.compared += 1;
-            contrast.unlike += usize::from(rounder || far);
-            contrast.novel += usize::from(below.len() >= 2 && !below.contains(&top));
+            contrast.unlike += usize::from(rounder || far || is_over_text);
+            contrast.novel += usize::from(is_over_text || (below.len() >= 2 && !below.contains(&top)));
             contrast.alien += usize::from(rounder && far);
         }
         contrast
@@ -107,9 +108,9 @@ impl Lenient {
 #[derive(Default)]
 pub(crate) struct Contrast {
     pub compared: usize,
-    /// Those that have fewer decimals than their columns, or lie far outside them.
+    /// Those that have fewer decimals than their columns, lie far outside them, or stand above words.
     pub unlike: usize,
-    /// Those that do both.
+    /// Those that do both of the first two.
     pub alien: usize,
     /// Those that do not come again in their columns.
     pub novel: usize,

@@ -13,6 +13,12 @@ use crate::options::DecimalMark;
 use crate::text::tally::{Example, Tally};
 use crate::text::{Record, Sheet};
 
+/// Words in the name of a column whose numbers measure nothing.
+const NO_MEASURES: [&str; 17] = [
+    "month", "monat", "mois", "mes", "date", "datum", "quarter", "quartal", "week", "code", "id", "version",
+    "question", "frage", "answer", "antwort", "item",
+];
+
 /// A number with the other decimal mark, from a column that would be numeric with it.
 pub(crate) fn foreign(columns: &[Tally]) -> Option<&Example> {
     let is_numeric = |column: &&Tally| column.all_numbers() + column.foreign >= column.words - column.foreign;
@@ -70,7 +76,7 @@ pub(crate) fn check(
 /// What a column with proof of the mark may hold, from the least telling to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Witness {
-    /// `01.2024`, `2024.01`, `03.12`
+    /// `01.2024`, `2024.01`, `03.12`, or anything under a name such as `month` or `code`
     Date,
     /// `1.2`, `3,4`
     Code,
@@ -81,6 +87,13 @@ enum Witness {
 
 impl Witness {
     fn of(sheet: &Sheet<'_>, index: usize, column: &Tally) -> Self {
+        if sheet.names[index]
+            .to_lowercase()
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| NO_MEASURES.contains(&word))
+        {
+            return Self::Date;
+        }
         let proof = column.proof.as_deref().map(|(_, cell)| cell.as_bytes());
         let cells = sheet.sample.iter().map(|row| row.cell(index)).chain(proof);
         let kinds: Vec<Self> = cells.filter_map(Self::of_cell).collect();
@@ -100,8 +113,8 @@ impl Witness {
         Some(match (value(whole), value(fraction), fraction.len()) {
             (Some(1..=53), Some(1900..=2100), 4) | (Some(1900..=2100), Some(1..=53), 1 | 2) => Self::Date,
             (Some(1..=31), Some(_), 2) if whole[0] == b'0' => Self::Date,
-            (Some(1..=9), Some(1..=9), 1) => Self::Code,
-            (Some(1..=99), Some(1..), 1 | 2) => Self::Price,
+            (Some(1..=99), Some(1..=9), 1) => Self::Code,
+            (Some(1..=99), Some(_), 1 | 2) => Self::Price,
             _ => Self::Measure,
         })
     }

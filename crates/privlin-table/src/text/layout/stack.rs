@@ -86,7 +86,9 @@ impl<'a> Stack<'a> {
             let repeats =
                 || self.lacks_names(at) && self.cells(at - 1).filter(|cell| !cell.is_empty()).count() > 1;
             return (years && self.lacks_names(at))
-                || (self.has_no_label(at) && repeats() && is_round(&numbers));
+                || (self.has_no_label(at)
+                    && is_round(&numbers)
+                    && (repeats() || self.names_the_labels(at + 1)));
         }
         let words = self.words(at);
         let is_data = |row: &&Record| self.top.cells.has_number(row);
