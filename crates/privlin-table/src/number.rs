@@ -9,6 +9,7 @@ pub(crate) const RANGE: i32 = 400;
 
 /// A one in every byte.
 const EACH: u64 = u64::MAX / 0xff;
+const ZEROS: u64 = EACH * b'0' as u64;
 
 /// The top bit of every byte that is above 9. A byte above 0x89 may also set that of the next.
 #[inline(always)]
@@ -24,55 +25,59 @@ fn eight_digits(bytes: u64) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// Up to eight bytes of a number.
-struct Piece {
-    value: u64,
-    marked: bool,
-    /// The digits after the mark, if there is one.
-    places: usize,
-}
-
-/// Reads the last `length` bytes of `line` with no branch that depends on them. It loads eight, and gives up
-/// where there are not that many.
+/// The digits and the decimal places of the last `length` bytes of `line`, from 1 to 8, with no branch that depends
+/// on them. It loads eight, and gives up where there are not that many.
 #[inline(always)]
-fn piece(line: &[u8], length: usize, mark: u8) -> Option<Piece> {
+fn few_digits(line: &[u8], length: usize, mark: u8) -> Option<(u128, usize)> {
     let window = u64::from_le_bytes(*line.last_chunk()?);
-    let bytes = (window ^ (EACH * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length));
+    let bytes = (window ^ ZEROS) & (u64::MAX << (64 - 8 * length));
     // A one in the byte of the mark, or zero if there is none.
     let odd = not_digits(bytes) >> 7;
     let (marked, below, cleared) = (odd != 0, odd.wrapping_sub(1), bytes ^ (odd * u64::from(mark ^ b'0')));
-    if odd & below != 0 || cleared & (odd * 0xff) != 0 {
+    if (odd & below != 0) | (cleared & (odd * 0xff) != 0) | (length == usize::from(marked)) {
         return None;
     }
     let whole = if marked { cleared & below } else { 0 };
     let places = 7usize.saturating_sub(odd.trailing_zeros() as usize / 8);
-    Some(Piece { value: eight_digits((cleared ^ whole) | whole << 8), marked, places })
+    Some((eight_digits((cleared ^ whole) | whole << 8).into(), places))
 }
 
-/// What [`plain`] gives for most cells of up to 19 digits and no exponent, but faster. `None` for the others.
+/// The same for a longer number, with up to 7 digits before its mark and 24 after it, as a double has.
+#[inline(always)]
+fn many_digits(line: &[u8], length: usize, mark: u8) -> Option<(u128, usize)> {
+    /// From index n on, these keep the last n of 24 bytes.
+    const MASKS: [[u8; 24]; 2] = [[0; 24], [0xff; 24]];
+    let first: &[u8; 8] = line[line.len() - length..].first_chunk()?;
+    let head = u64::from_le_bytes(*first) ^ ZEROS;
+    let whole = not_digits(head).trailing_zeros() as usize / 8;
+    if *first.get(whole)? != mark {
+        return None;
+    }
+    let places = length - whole - 1;
+    let masks = MASKS.as_flattened().get(places..)?.first_chunk::<24>()?.as_chunks().0;
+    let last = line.last_chunk::<24>()?.as_chunks().0;
+    let word = |i: usize| (u64::from_le_bytes(last[i]) ^ ZEROS) & u64::from_le_bytes(masks[i]);
+    let (high, middle, low) = (word(0), word(1), word(2));
+    if not_digits(high) | not_digits(middle) | not_digits(low) != 0 {
+        return None;
+    }
+    let before = u128::from(eight_digits(head << (56 - 8 * whole) << 8)) * POWERS[places];
+    let after = u128::from(eight_digits(high)) * POWERS[16]
+        + u128::from(eight_digits(middle) * 100_000_000 + eight_digits(low));
+    Some((before + after, places))
+}
+
+/// What [`plain`] gives for most cells without an exponent, but faster. `None` for the others.
 #[inline(always)]
 pub(crate) fn short(line: &[u8], cell: Range<usize>, mark: u8) -> Option<Decimal> {
     let line = line.get(..cell.end)?;
     let negative = *line.get(cell.start)? == b'-';
-    let length = cell.len() - usize::from(negative);
-    if !(1..=19).contains(&length) {
-        return None;
-    }
-    let mut number = piece(line, length.min(8), mark)?;
-    for done in [8, 16] {
-        if length <= done {
-            break;
-        }
-        let before = piece(&line[..line.len() - done], (length - done).min(8), mark)?;
-        if before.marked & number.marked {
-            return None;
-        }
-        number.value += before.value * POWERS[done - usize::from(number.marked)] as u64;
-        number.places += usize::from(before.marked) * (done + before.places);
-        number.marked |= before.marked;
-    }
-    let decimal = Decimal { magnitude: number.value.into(), exponent: -(number.places as i32), negative };
-    (length > usize::from(number.marked)).then_some(decimal)
+    let (magnitude, places) = match cell.end - cell.start - usize::from(negative) {
+        0 => return None,
+        length @ 1..=8 => few_digits(line, length, mark)?,
+        length => many_digits(line, length, mark)?,
+    };
+    Some(Decimal { magnitude, exponent: -(places as i32), negative })
 }
 
 #[inline(always)]
@@ -86,7 +91,7 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 fn take_digits(text: &[u8], value: &mut u64) -> usize {
     let mut count = 0;
     while let Some(&eight) = text[count..].first_chunk() {
-        let eight = u64::from_le_bytes(eight) ^ (EACH * u64::from(b'0'));
+        let eight = u64::from_le_bytes(eight) ^ ZEROS;
         if not_digits(eight) != 0 {
             break;
         }

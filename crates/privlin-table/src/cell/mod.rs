@@ -81,8 +81,14 @@ impl Spelling {
         }
         match short(line, cell.clone(), self.mark.byte()) {
             Some(number) => Some(number),
-            None => plain(&line[cell], self.mark.byte()),
+            None => self.plain(&line[cell]),
         }
+    }
+
+    /// Kept apart, so that the loops over cells stay small.
+    #[inline(never)]
+    fn plain(&self, cell: &[u8]) -> Option<Decimal> {
+        plain(cell, self.mark.byte())
     }
 
     #[inline(always)]

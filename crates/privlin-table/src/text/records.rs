@@ -5,12 +5,13 @@
 
 use std::io::BufRead;
 
-use memchr::{memchr, memchr2};
+use memchr::{memchr, memchr2, memchr3};
 
 use super::record::Record;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Error, Result};
 use crate::limits::{COLUMNS, ROW_BYTES};
 use crate::options::Delimiter;
+use crate::wording::Message;
 
 /// Lines that end in LF, CR or CR LF.
 pub(crate) struct Lines<'a> {
@@ -74,10 +75,11 @@ impl<'a> Records<'a> {
             return Ok(false);
         }
         record.line = self.lines.count;
-        if self.delimiter == b' ' || memchr(b'"', &record.bytes).is_some() {
-            self.split(record)?;
-        } else {
-            self.split_unquoted(record)?;
+        let tab = if self.delimiter == b'\t' { b' ' } else { b'\t' };
+        match memchr3(b'"', b' ', tab, &record.bytes) {
+            _ if self.delimiter == b' ' => self.split(record)?,
+            Some(first) if memchr(b'"', &record.bytes[first..]).is_some() => self.split(record)?,
+            found => self.split_unquoted(record, found.is_some())?,
         }
         COLUMNS.check_on_line(record.len(), record.line)?;
         record.last_line = self.lines.count;
@@ -85,9 +87,7 @@ impl<'a> Records<'a> {
     }
 
     /// Looks for delimiters 64 bytes at a time, in a form that compiles to vector instructions.
-    fn split_unquoted(&self, record: &mut Record) -> Result<()> {
-        let padded =
-            memchr2(b' ', if self.delimiter == b'\t' { b' ' } else { b'\t' }, &record.bytes).is_some();
+    fn split_unquoted(&self, record: &mut Record, padded: bool) -> Result<()> {
         let mut start = 0;
         for base in (0..record.bytes.len()).step_by(64) {
             COLUMNS.check_on_line(record.len(), record.line)?;
@@ -150,11 +150,16 @@ impl<'a> Records<'a> {
                 None => {
                     record.bytes.push(b'\n');
                     at = record.bytes.len();
-                    // A quote that is still open at the limit of a row was never meant to hold so much.
+                    let unclosed = || Error::from(Cause::Quote { place });
                     match self.lines.append(&mut record.bytes) {
                         Ok(true) => {}
-                        Err(error) if !matches!(error.cause(), Cause::Limit { .. }) => return Err(error),
-                        _ => return Err(Cause::Quote { place }.into()),
+                        Ok(false) => return Err(unclosed()),
+                        Err(error) if matches!(error.cause(), Cause::Limit { .. }) => {
+                            let limit =
+                                format_args!("; its row passes the limit of {} bytes", ROW_BYTES.most);
+                            return Err(unclosed().advise(Message::new(limit)));
+                        }
+                        Err(error) => return Err(error),
                     }
                 }
             }
