@@ -180,6 +180,19 @@ fn dates_and_codes_do_not_settle_the_decimal_mark() {
 }
 
 #[test]
+fn long_decimals_keep_every_digit_wherever_they_stand_in_a_line() {
+    for cell in
+        ["-0.0012345678901234567", "1234567.125", "12345678.125", ".123456789012345678901234", "123456789"]
+    {
+        let value = cell.replacen('.', if cell.starts_with('.') { "0." } else { "." }, 1);
+        assert_eq!(
+            messages(&load(format!("a,t,b\n{cell},{},{cell}\n", "x".repeat(24)))),
+            format!("a: {value}; b: {value}")
+        );
+    }
+}
+
+#[test]
 fn units_and_signs_around_numbers_are_read() {
     for (cells, values) in [
         ("60%|-2.5 %|0", "0.6 -0.025 0"),

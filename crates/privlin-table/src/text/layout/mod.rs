@@ -42,10 +42,14 @@ use top::Top;
 use super::origin::Origin;
 use super::record::Record;
 use crate::error::{Cause, Error, Quoted, Result, Role};
+use crate::limits::check_room;
 use crate::names::numbered;
 use crate::notes::Notes;
 use crate::options::{Delimiter, Options};
 use crate::wording::{Message, Setting};
+
+/// What a column takes while it is loaded, apart from its cells.
+const COLUMN_BYTES: u64 = 500;
 
 /// Where the rows of data are, and what they look like.
 pub(super) struct Layout {
@@ -77,6 +81,7 @@ pub(super) fn guess(
 ) -> Result<(Layout, Vec<String>, Vec<Record>)> {
     let preamble = Preamble::read(origin, options, notes)?;
     let Sample { delimiter, mut rows, width, .. } = Sample::take(origin, &preamble, options, notes)?;
+    check_room(width as u64 * COLUMN_BYTES, "the table's columns")?;
     let told =
         options.header_rows.map(|rows| rows > 0).or(options.header).or(preamble.is_headed.then_some(true));
     let top = Top { width, delimiter, cells: Lenient::new(options), header: told, role: notes.role };
