@@ -170,3 +170,15 @@ fn cover_asks_again_over_the_same_sets_with_any_weights() -> Result<()> {
     assert_eq!(sets.query(&other), Err(Error::SupportNotCovered { sets: 2 }));
     Ok(())
 }
+
+#[test]
+fn a_query_with_decoys_cannot_be_asked_again() -> Result<()> {
+    let rng = &mut rng(8);
+    for params in [params(24, 8, 2), params(24, 9, 2), params(11, 4, 2)] {
+        let demand = random_demand::<Goldilocks, Grs<_>>(params, rng)?;
+        assert_eq!(CoverSets::of(&GpcPia.query(&demand, rng)?).query(&demand), Err(Error::HadDecoys));
+        let first = Cover.query(&demand, rng)?;
+        assert_eq!(CoverSets::of(&first).query(&demand), Ok(first));
+    }
+    Ok(())
+}

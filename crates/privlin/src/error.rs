@@ -96,6 +96,11 @@ pub enum Error {
     #[error("none of the {sets} sets holds the whole support: they were drawn for another")]
     SupportNotCovered { sets: usize },
 
+    #[error(
+        "these sets are from a query with decoys, and asking again would show the support: only `Cover` can ask again"
+    )]
+    HadDecoys,
+
     #[error("the layout is not private: position {position} does not have the weight D/K")]
     UnevenWeight { position: usize },
 

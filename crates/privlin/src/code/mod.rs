@@ -54,6 +54,8 @@ pub trait Coefficients<F: Field> {
 
 /// A family of codes: what V is drawn from, and so what decoys must be drawn from.
 ///
+/// **Each query needs a freshly drawn V.** Decoys never recur, so a code that is in two queries marks both supports.
+///
 /// Privacy rests on three laws, which `privlin-harness` checks:
 /// - An extended sample is distributed as a longer sample.
 /// - The row space of a sample, lengthened or not, has the same distribution in any order of its columns.

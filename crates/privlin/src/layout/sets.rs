@@ -12,8 +12,9 @@ use crate::sample::{Coins, shuffle, weighted};
 /// The sets of messages of a [`Cover`](crate::schemes::Cover) query, kept in order to ask again.
 ///
 /// Two fresh queries for one support show it as the intersection of their blocks. Queries over the same sets, with
-/// any weights and any L, show no more than the first did. The sets are what the server has seen, so they hold no
-/// secret of their own.
+/// any L, show no more than the first did, **if their weights depend neither on the support nor on an earlier result**.
+/// The server has computed every set's result, and can test which of them the new weights were made from. The sets are
+/// what the server has seen, so they hold no secret of their own.
 ///
 /// ```
 /// # use privlin::{fields::Goldilocks as F, rand::{SeedableRng, rngs::StdRng}, schemes::Cover, *};
@@ -30,6 +31,8 @@ use crate::sample::{Coins, shuffle, weighted};
 pub struct CoverSets {
     messages: usize,
     sets: Vec<Vec<usize>>,
+    /// Whether they come from a query whose blocks have different weights.
+    had_decoys: bool,
 }
 
 impl CoverSets {
@@ -42,12 +45,24 @@ impl CoverSets {
             check_index(set[set.len() - 1], messages)?;
         }
         sets.sort_unstable();
-        Ok(Self { messages, sets })
+        Ok(Self { messages, sets, had_decoys: false })
     }
 
-    /// The sets of an earlier query.
+    /// The sets of an earlier query of [`Cover`](crate::schemes::Cover).
+    ///
+    /// A query with decoys cannot be asked again, since the second would show which of its blocks was V. For the sets
+    /// of such a query, [`query`](Self::query) returns [`Error::HadDecoys`].
     pub fn of<F: Field>(query: &Query<F>) -> Self {
+        let is_whole = |block: &Block<F>| block.rows() == block.messages().len();
+        let differs = |one: &Block<F>, other: &Block<F>| {
+            let is_other_whole_part = is_whole(other) && other.messages().len() != one.messages().len();
+            !is_other_whole_part
+                && !core::ptr::eq(one.echelon(), other.echelon())
+                && one.echelon() != other.echelon()
+        };
+        let weighted = query.blocks().iter().find(|block| !is_whole(block));
         Self {
+            had_decoys: weighted.is_some_and(|one| query.blocks().iter().any(|other| differs(one, other))),
             messages: query.messages(),
             sets: query.blocks().iter().map(|block| block.messages().to_vec()).collect(),
         }
@@ -65,9 +80,13 @@ impl CoverSets {
 
     /// The query that puts the demand's weights on every set of D messages, and downloads any other set whole.
     ///
-    /// The demand must have the support that the sets were drawn for, in any order.
+    /// The demand must have the support that the sets were drawn for, in any order. `Ok` does not show that it has:
+    /// sets that are reused because a new support happens to lie in one of them are not private.
     pub fn query<F: Field, C: Coefficients<F>>(&self, demand: &Demand<F, C>) -> Result<Query<F>> {
         check_shape("the demand's number of messages K", self.messages, demand.params().messages())?;
+        if self.had_decoys {
+            return Err(Error::HadDecoys);
+        }
         let support = demand.support();
         if !self.sets.iter().any(|set| support.iter().all(|message| set.binary_search(message).is_ok())) {
             return Err(Error::SupportNotCovered { sets: self.sets.len() });

@@ -157,7 +157,7 @@ impl<F: Field> fmt::Display for Matrix<F> {
         let width = f.width().unwrap_or(0);
         for i in 0..self.rows {
             let entries: Vec<_> =
-                self.row(i).iter().map(|x| alloc::format!("{:>width$}", alloc::format!("{x}"))).collect();
+                self.row(i).iter().map(|x| ark_std::format!("{:>width$}", ark_std::format!("{x}"))).collect();
             write!(f, "{}[{}]", if i == 0 { "" } else { "\n" }, entries.join(" "))?;
         }
         Ok(())
