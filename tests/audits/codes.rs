@@ -57,8 +57,7 @@ impl<F: Field, const CHANGE: u8> Coefficients<F> for Altered<F, CHANGE> {
 
 impl<F: Field, const CHANGE: u8> Altered<F, CHANGE> {
     fn check_room(length: usize) -> Result<()> {
-        let (order, needed) =
-            (F::order().try_into().unwrap_or(u64::MAX), 2 * length as u64 + 1);
+        let (order, needed) = (F::order().try_into().unwrap_or(u64::MAX), 2 * length as u64 + 1);
         if CHANGE == NEEDS_TWICE_ITS_LENGTH && order < needed {
             return Err(Error::FieldTooSmall { order, needed });
         }

@@ -3,6 +3,7 @@
 //! The longer sweeps: `cargo test --release -p privlin-tests --test audits -- --ignored`.
 
 mod attackers;
+mod blind_slips;
 mod broken;
 mod budgets;
 mod caught;

@@ -1,12 +1,6 @@
 //! The subsets of a given size.
 
-/// Every `size` of `0..len`, each ascending, in lexicographic order.
-pub(crate) fn subsets(len: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
-    std::iter::successors((size <= len).then(|| (0..size).collect()), move |last: &Vec<usize>| {
-        let at = (0..size).rfind(|&at| last[at] < len - size + at)?;
-        Some(last[..at].iter().copied().chain(last[at] + 1..).take(size).collect())
-    })
-}
+pub(crate) use privlin::servers::subsets;
 
 /// How many there are; infinite beyond the range of a float.
 pub(crate) fn count(len: usize, size: usize) -> f64 {

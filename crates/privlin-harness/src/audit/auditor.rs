@@ -36,6 +36,7 @@ impl<'a, F: Field> Auditor<'a, F> {
             outcomes: 200_000,
             queries: None,
             time_limit: None,
+            exact_time_limit: None,
             has_classifier: true,
         };
         Self { subject: Subject::new(scheme), settings, progress: Box::new(|_| {}) }
@@ -59,7 +60,7 @@ impl<'a, F: Field> Auditor<'a, F> {
     /// Stops each audit after this long; a statistical one that has too few queries for a verdict goes on until it has
     /// enough, for three times as long at most. None begins where a single query could overrun the limit.
     pub fn time_limit(mut self, limit: Duration) -> Self {
-        self.settings.time_limit = Some(limit);
+        (self.settings.time_limit, self.settings.exact_time_limit) = (Some(limit), Some(limit));
         self
     }
 

@@ -36,7 +36,7 @@ pub fn audit<F: Field, C: Weights<F, Kind>, Kind>(
     thorough(Auditor::new(scheme)).progress(progress).audit(params)
 }
 
-/// Whether [`audit()`] would be exact, from a few small queries at most. Use it to choose a field.
+/// Whether [`audit()`] would be exact, from a few small queries and their steps. Use it to choose a field.
 ///
 /// An error is the scheme's refusal of the parameters or the field. Parameters that are too large for any field give
 /// `false` without a query, and so without the field being tried.
@@ -48,7 +48,10 @@ pub fn fits_exactly<F: Field, C: Weights<F, Kind>, Kind>(
 }
 
 fn thorough<F: Field>(auditor: Auditor<'_, F>) -> Auditor<'_, F> {
-    auditor.outcomes(2_000_000).queries(100_000).time_limit(Duration::from_secs(20))
+    let mut auditor = auditor.outcomes(2_000_000).queries(100_000);
+    // The exact audit is bounded by its outcomes alone, so that a busy machine proves the same as an idle one.
+    auditor.settings.time_limit = Some(Duration::from_secs(20));
+    auditor
 }
 
 /// The exact audit of a server that sees several queries for one support, within a budget of `outcomes`.

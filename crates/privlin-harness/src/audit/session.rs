@@ -17,8 +17,10 @@ const OPERATIONS_A_SECOND: f64 = 2e8;
 /// The most field elements that a query may hold under a time limit.
 const MAX_ENTRIES: f64 = 1e8;
 
-/// A step is merged if its outcomes are at most the budget over this.
-const STEP_SHARE: u64 = 4;
+/// The most outcomes of a step that is merged, within a budget. Steps are walked before the audit is known to fit.
+fn step_limit(budget: u64) -> u64 {
+    (budget / 4).min(1 << 16)
+}
 
 /// What the builder methods of an auditor set.
 pub(crate) struct Settings {
@@ -26,7 +28,9 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     pub(super) outcomes: u64,
     pub(super) queries: Option<u64>,
+    /// That of a statistical audit.
     pub(super) time_limit: Option<Duration>,
+    pub(super) exact_time_limit: Option<Duration>,
     pub(super) has_classifier: bool,
 }
 
@@ -102,7 +106,7 @@ impl Session<'_> {
         let own = cases::exact().into_iter().filter(|params| !self.settings.cases.contains(params));
         for params in self.settings.cases.iter().copied().chain(own) {
             let left = self.settings.outcomes.saturating_sub(spent + steps.walked.get());
-            steps.limit.set(left / STEP_SHARE);
+            steps.limit.set(step_limit(left));
             let Ok(Some(expected)) = self.estimate(params, left, &steps) else { continue };
             let Ok(audit) = self.walk(params, left, expected, &steps) else { continue };
             spent += audit.queries;
@@ -115,7 +119,7 @@ impl Session<'_> {
     }
 
     fn steps(&self) -> Steps {
-        Steps::new(self.settings.outcomes / STEP_SHARE)
+        Steps::new(step_limit(self.settings.outcomes))
     }
 
     fn size(&self, params: Params) -> Result<Size> {
@@ -123,9 +127,9 @@ impl Session<'_> {
         Ok(Size::of(params, self.audited.scheme().rows(params)?))
     }
 
-    fn meter(&mut self, limit: u64) -> Meter<'_> {
+    fn meter(&mut self, limit: u64, time_limit: Option<Duration>) -> Meter<'_> {
         let mut meter = Meter::new(limit, self.progress);
-        meter.clock = self.settings.time_limit.map(|limit| (Instant::now(), limit));
+        meter.clock = time_limit.map(|limit| (Instant::now(), limit));
         meter
     }
 
@@ -145,7 +149,8 @@ impl Session<'_> {
 
     fn walk(&mut self, params: Params, budget: u64, expected: u64, steps: &Steps) -> Result<Audit> {
         let (demands, privacy) = (self.audited.exact_demands(params)?, self.audited.scheme().privacy());
-        let mut meter = self.meter((budget as f64 / self.size(params)?.weight()) as u64);
+        let mut meter =
+            self.meter((budget as f64 / self.size(params)?.weight()) as u64, self.settings.exact_time_limit);
         meter.expected = expected;
         let mut findings = demands
             .iter()
@@ -171,7 +176,7 @@ impl Session<'_> {
             );
             return Ok(self.report(params, Method::Statistical, 0, Finding::Inconclusive(reason)));
         }
-        let mut meter = self.meter(settings.queries.unwrap_or(usual_queries));
+        let mut meter = self.meter(settings.queries.unwrap_or(usual_queries), settings.time_limit);
         let finding = statistical::run(audited, params, settings, among, &mut meter)?;
         let queries = meter.done;
         Ok(self.report(params, Method::Statistical, queries, finding))
@@ -180,7 +185,7 @@ impl Session<'_> {
     /// `None` if the scheme's blocks are all of one size.
     fn choice_of_part(&mut self, params: Params, among: usize) -> Option<Audit> {
         let (mut trials, seed) = (self.audited.trials(params).ok()?, self.settings.seed);
-        let mut meter = self.meter(part_choice::MAX_QUERIES);
+        let mut meter = self.meter(part_choice::MAX_QUERIES, self.settings.time_limit);
         let finding = part_choice::run(&mut *trials, params, seed, among, &mut meter)?;
         let queries = meter.done;
         Some(self.report(params, Method::Statistical, queries, finding))

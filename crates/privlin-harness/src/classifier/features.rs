@@ -32,6 +32,7 @@ pub(super) enum Source {
     RowSum,
     ColumnSum,
     Progression,
+    Pair,
     CrossRatio,
     FourPoints,
     Reciprocals,
@@ -53,7 +54,7 @@ impl Source {
             Self::Zeros => "the zeros among the weights",
             Self::Matrix => "equal matrices",
             Self::Unordered => "matrices that are equal up to the order of their columns",
-            Self::Entry => "special or repeated weights",
+            Self::Entry | Self::Pair => "special or repeated weights",
             Self::RowSum => "the sum of a row",
             Self::ColumnSum => "the word of all ones",
             Self::Progression => "weights in progression",
@@ -258,13 +259,14 @@ fn of_coefficients(
         mark(note, measure, 0, measure.value);
     }
     for readings in block.readings.chunk_by(|a, b| a.source == b.source) {
-        let (source, mut any) = (readings[0].source, 0);
+        let (source, mut any, mut shared) = (readings[0].source, 0, 0);
         for (at, reading) in readings.iter().enumerate() {
             // A bit for each thing that a random element of a large field is not.
             let (key, unit) = ((source, reading.value), reading.unit.map_or(0, |unit| 8 << unit));
             let ([here, elsewhere], before) = (repeats[&key].1, earlier.contains(&key));
             let traits = unit | u64::from(here) | u64::from(elsewhere) << 1 | u64::from(before) << 2;
             any |= traits;
+            shared += u64::from(elsewhere);
             if traits != 0 {
                 mark(note, reading, 1, traits);
             }
@@ -274,5 +276,8 @@ fn of_coefficients(
             }
         }
         note(None, source, 2, any);
+        if readings.len() > 1 {
+            note(None, source, 4, coarse(shared));
+        }
     }
 }

@@ -129,6 +129,10 @@ fn quotients<F: Field>(echelon: &Echelon<F>) -> Vec<Quotient<F>> {
         for value in [[y - F::ONE, x - F::ONE], [x * y, F::ONE], [x * x, y], [y * y, x]] {
             add(Source::Progression, &columns, value);
         }
+        // r + 1/r is the same for a ratio r of two weights, whichever of them comes first.
+        for (at, [u, v]) in [([0, 1], [F::ONE, x]), ([0, 2], [F::ONE, y]), ([1, 2], [x, y])] {
+            add(Source::Pair, &at.map(|at| columns[at]), [u * u + v * v, u * v]);
+        }
     }
     if a.rows() >= 2 {
         for j in 1..free.len() {
