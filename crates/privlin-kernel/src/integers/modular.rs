@@ -1,7 +1,7 @@
 //! Weights of full size on rows of integers, in one of two ways.
 //!
-//! A few sums of many terms, as in a share, are taken exactly in 256 bits and reduced once. Anything else is widened for the
-//! modular kernel, a tile at a time.
+//! A few sums of many terms, as in a share, are taken exactly in 256 bits and reduced once. Anything else is widened
+//! for the modular kernel, a tile at a time.
 
 use alloc::vec::Vec;
 use core::ops::Range;

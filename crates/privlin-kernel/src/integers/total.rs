@@ -5,6 +5,7 @@ use bytemuck::Zeroable;
 pub(super) trait Total: Copy + PartialEq + Zeroable {
     fn of(value: i128) -> Self;
     /// `value`·2^`shift`, for a shift below 128.
+    #[allow(dead_code, reason = "only vectors need it, and a target may have none")]
     fn shifted(value: i128, shift: u32) -> Self;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;

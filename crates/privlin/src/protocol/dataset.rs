@@ -44,9 +44,10 @@ impl<F: Field> Dataset<F> {
     /// A dataset of zeros for small integers, with a message for each of `bounds`: its least and greatest value.
     ///
     /// A message takes 1, 2, 4, 8 or 16 bytes an entry, signed or not. One of 20 to 27 digits takes 8, and up to 4
-    /// more as far as its entries use the digits after the first 18, which those of doubles seldom do. The bounds only spare a copy: a write that does
-    /// not fit widens its message. An element that is no integer of 128 bits widens them all, to the form of
-    /// [`zeros`](Self::zeros), which an extension field has from the start.
+    /// more as far as its entries use the digits after the first 18, which those of doubles seldom do.
+    ///
+    /// The bounds only spare a copy: a write that does not fit widens its message. An element that is no integer of
+    /// 128 bits widens them all, to the form of [`zeros`](Self::zeros), which an extension field has from the start.
     ///
     /// ```
     /// # use privlin::{Dataset, Matrix, fields::Goldilocks as F};

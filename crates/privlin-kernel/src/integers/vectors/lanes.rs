@@ -95,7 +95,7 @@ macro_rules! muldq {
 muldq!(muldq256, "avx2", __m256i, ymm_reg);
 muldq!(muldq512, "avx512f", __m512i, zmm_reg);
 
-/// Not `pure`, so that these stay in their order: LLVM would put the steps of one sum together, each waiting for the last.
+/// Not `pure`, so that these stay in order: LLVM would put the steps of one sum together, where each must wait.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn fma512(a: __m512i, b: __m512i, mut c: __m512i) -> __m512i {
