@@ -119,7 +119,7 @@ def baseline(path: Path) -> float:
 
 def serve(privlin: Path, path: Path) -> tuple[float, int]:
     """The seconds until the server listens, and its peak memory in bytes."""
-    command = [str(privlin), "serve", str(path), "--listen", "0"]
+    command = [str(privlin.resolve()), "serve", str(path), "--listen", "0"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as server:
