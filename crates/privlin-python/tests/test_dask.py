@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.request import urlopen
 
+import dask
 import dask.array as da
 import dask.dataframe as dd
 import numpy as np
@@ -23,7 +24,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:two of the servers", "ignore:the
 
 @pytest.fixture(scope="module")
 def workers() -> Iterator[Client]:
-    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+    # A busy machine may take long to restart a worker, which the cluster would then give up.
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "10 minutes"}),
+        Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client,
+    ):
         yield client
 
 
@@ -136,9 +141,7 @@ def test_a_shard_that_is_rebuilt_from_other_values_is_refused(cluster: Client, t
     collection = da.map_blocks(lambda: np.load(path), chunks=((4,), (3,)), dtype=array.dtype)
     with privlin.dask.serve(collection) as front:
         np.save(path, array[::-1])
-        holders = {
-            worker for key, workers in cluster.who_has().items() if "build" in str(key) for worker in workers
-        }
-        cluster.restart_workers(list(holders), timeout=120)
+        holder = next(workers[0] for key, workers in cluster.who_has().items() if "build" in str(key))
+        os.kill(cluster.run(os.getpid)[holder], signal.SIGKILL)
         with pytest.raises(privlin.ServerError, match="the collection has changed"):
             privlin.connect(front.url).sum([0, 2])

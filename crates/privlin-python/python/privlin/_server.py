@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import weakref
+import atexit
 from collections.abc import Callable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class Server:
     """A table on the network, from `serve` or `privlin.dask.serve`.
 
-    It answers on threads of its own until it is closed, its `with` block ends, or nothing refers to it.
+    It answers on threads of its own until it is closed, its `with` block ends, or Python exits.
 
     Attributes:
         url: What `connect` and `privlin query` take.
@@ -40,11 +40,12 @@ class Server:
         own = take(options, ServerOptions.__annotations__)
         listen, progress = str(own.pop("listen", 0)), own.pop("progress", None)
         [token] = take_tokens(own, 1)
-        server = _native.Server(f"127.0.0.1:{listen}" if listen.isdecimal() else listen, token, own)
-        self._close = weakref.finalize(self, _stop, server, release)
+        self._server = _native.Server(f"127.0.0.1:{listen}" if listen.isdecimal() else listen, token, own)
+        self._release = release
+        atexit.register(self.close)
         try:
             table = make(options, progress)
-            self.url: str = server.start(table)
+            self.url: str = self._server.start(table)
         except BaseException:
             self.close()
             raise
@@ -52,7 +53,11 @@ class Server:
 
     def close(self) -> None:
         """Take no more connections, wait for the answers under way, and free the table."""
-        self._close()
+        atexit.unregister(self.close)
+        try:
+            self._server.stop()
+        finally:
+            self._release()
 
     def __enter__(self) -> Self:
         return self
@@ -61,14 +66,7 @@ class Server:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<privlin.Server at {self.url}{'' if self._close.alive else ', closed'}>"
-
-
-def _stop(server: _native.Server, release: Callable[[], None]) -> None:
-    try:
-        server.stop()
-    finally:
-        release()
+        return f"<privlin.Server at {self.url}>"
 
 
 def serve(table: Any, **options: Unpack[ServeOptions]) -> Server:
