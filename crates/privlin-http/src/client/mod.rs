@@ -129,9 +129,9 @@ impl Source for Client {
     fn describe(&self) -> Result<Listing> {
         match self.listing(V2) {
             // A server of version 1, or a proxy that knows only its routes.
-            Err(Error::Refused { status: 400 | 403..=405 | 501, .. } | Error::Description { .. }) => {
-                self.listing(V1)
-            }
+            Err(Error::Refused { status: 400 | 403..=405 | 501, .. }) => self.listing(V1),
+            // Such a proxy may also send a page of its own. If version 1 fails too, this was the real cause.
+            Err(first @ Error::Description { .. }) => self.listing(V1).or(Err(first)),
             listing => listing,
         }
     }
