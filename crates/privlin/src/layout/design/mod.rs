@@ -64,12 +64,40 @@ impl Measure {
         }
     }
 
-    /// The cost of the design that never splits a remainder, without building it.
-    fn unsplit(self, size: usize, width: usize) -> usize {
-        match (size / width, size % width) {
-            (plain, 0) => self.total(plain, []),
-            (plain, rest) => self.total(plain - 1, [self.complement().unsplit(width + rest, rest)]),
+    /// The most that one more fold may cost if the total, now `so_far`, is to stay within `limit`.
+    fn room(self, so_far: usize, limit: usize) -> Option<usize> {
+        match self {
+            Self::Sets | Self::Rows => limit.checked_sub(so_far),
+            Self::SharedRows => (so_far <= limit).then_some(limit),
         }
+    }
+
+    /// The cost of the design that never splits a remainder, without building it; `None` if it is above `limit`.
+    fn unsplit(self, size: usize, width: usize, limit: usize) -> Option<usize> {
+        match (size / width, size % width) {
+            (plain, 0) => Some(self.total(plain, [])).filter(|&cost| cost <= limit),
+            (plain, rest) => {
+                let room = self.room(self.total(plain - 1, []), limit)?;
+                Some(self.total(plain - 1, [self.complement().unsplit(width + rest, rest, room)?]))
+            }
+        }
+    }
+
+    /// The first of the splits that are cheapest if they are split no further. Most are given up after a few steps.
+    fn best_split(self, size: usize, width: usize) -> Option<Split> {
+        let (mut best, mut least) = (None, (usize::MAX, usize::MAX));
+        for split @ (plain, [a, b]) in splits(size, width, MAX_SPLITS) {
+            let fold = |size: usize, so_far| {
+                self.complement().unsplit(size, size - width, self.room(so_far, least.0)?)
+            };
+            let Some(first) = fold(a, self.total(plain, [])) else { continue };
+            let Some(second) = fold(b, self.total(plain, [first])) else { continue };
+            let estimate = (self.total(plain, [first, second]), first + second);
+            if estimate < least {
+                (best, least) = (Some(split), estimate);
+            }
+        }
+        best
     }
 }
 
@@ -114,7 +142,7 @@ impl Design {
     /// The cost of the design that a search with this effort finds; more effort never costs more.
     pub(super) fn cost_with(size: usize, width: usize, measure: Measure, effort: usize) -> usize {
         if effort == 0 {
-            measure.unsplit(size, width)
+            measure.unsplit(size, width, usize::MAX).unwrap_or(usize::MAX)
         } else {
             Self::search(size, width, measure, effort).cost(measure)
         }
@@ -131,11 +159,7 @@ impl Design {
         if effort == 0 {
             return unsplit;
         }
-        let estimate = |&(plain, sizes): &Split| {
-            let costs = sizes.map(|size| inner.unsplit(size, size - width));
-            (measure.total(plain, costs), costs[0] + costs[1])
-        };
-        let split = splits(size, width, MAX_SPLITS).min_by_key(estimate).map(|(plain, sizes)| {
+        let split = measure.best_split(size, width).map(|(plain, sizes)| {
             Self::side_by_side(width, plain, sizes.map(|size| fold(size, effort - 1)).into())
         });
         // A tie goes to the unsplit design, whose outer code exists in smaller fields.

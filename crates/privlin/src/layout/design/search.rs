@@ -49,27 +49,33 @@ fn cut(size: usize, count: usize, jitter: &mut u64) -> Option<Vec<usize>> {
     edges.is_sorted_by(|a, b| a < b).then_some(edges)
 }
 
-/// Every union of some atoms with its number of positions, in ascending order of that.
+/// Half of the atoms are at most this many.
+const HALF_BITS: usize = 17;
+
+/// Every union of half of the atoms, in ascending order of its size. Each is one word: the size above `HALF_BITS`
+/// bits for the atoms.
 #[derive(Default)]
 struct Sums {
-    sorted: Vec<(usize, Union)>,
-    spare: Vec<(usize, Union)>,
+    sorted: Vec<u64>,
+    spare: Vec<u64>,
 }
 
 impl Sums {
     /// Each atom doubles the list, by merging it with a copy that holds the atom.
-    fn list(&mut self, edges: &[usize], atoms: core::ops::Range<usize>) -> &[(usize, Union)] {
+    fn list(&mut self, edges: &[usize]) -> &[u64] {
         self.sorted.clear();
-        self.sorted.push((0, 0));
-        for atom in atoms {
-            let (length, mut without) = (edges[atom + 1] - edges[atom], 0);
-            self.spare.clear();
-            for &(sum, union) in &self.sorted {
-                while without < self.sorted.len() && self.sorted[without].0 <= sum + length {
-                    self.spare.push(self.sorted[without]);
-                    without += 1;
-                }
-                self.spare.push((sum + length, union | 1 << atom));
+        self.sorted.push(0);
+        for (bit, atom) in edges.windows(2).enumerate() {
+            let added = ((atom[1] - atom[0]) as u64) << HALF_BITS | 1 << bit;
+            self.spare.resize(2 * self.sorted.len(), 0);
+            // With an end mark the merge needs no branch, and most of the planning time is spent here.
+            self.sorted.push(u64::MAX / 2);
+            let (mut without, mut with) = (0, 0);
+            for slot in &mut self.spare {
+                let (a, b) = (self.sorted[without], self.sorted[with] + added);
+                *slot = a.min(b);
+                without += usize::from(a < b);
+                with += usize::from(a >= b);
             }
             core::mem::swap(&mut self.sorted, &mut self.spare);
         }
@@ -79,17 +85,18 @@ impl Sums {
 
 /// The unions with `width` positions, by meeting in the middle.
 fn unions(edges: &[usize], width: usize, [low, high]: &mut [Sums; 2]) -> Vec<Union> {
-    let count = edges.len() - 1;
-    let (low, mut high) = (low.list(edges, 0..count / 2), high.list(edges, count / 2..count));
+    let half = (edges.len() - 1) / 2;
+    let (mut low, mut high) = (low.list(&edges[..=half]), high.list(&edges[half..]));
+    let (size, atoms) = (|word: u64| (word >> HALF_BITS) as usize, |word: u64| word % (1 << HALF_BITS));
     let mut found = Vec::new();
-    for &(sum, union) in low {
-        while let [rest @ .., (last, _)] = high
-            && sum + last > width
-        {
-            high = rest;
+    while let (Some(&first), Some(&last)) = (low.first(), high.last()) {
+        let total = size(first) + size(last);
+        if total == width {
+            let fitting = high.iter().rev().take_while(|&&other| size(other) == size(last));
+            found.extend(fitting.map(|&other| atoms(first) | atoms(other) << half));
         }
-        let fitting = high.iter().rev().take_while(|(other, _)| sum + other == width);
-        fitting.for_each(|(_, other)| found.push(union | other));
+        let is_over = usize::from(total > width);
+        (low, high) = (&low[1 - is_over..], &high[..high.len() - is_over]);
     }
     found
 }

@@ -10,9 +10,6 @@ use super::level::level;
 use super::search::search;
 use super::{Design, Measure, WeightedSet};
 
-/// By how much the number of atoms of a search exceeds the bit length of its stage's size.
-const EXTRA_ATOMS: core::ops::RangeInclusive<usize> = 1..=7;
-
 /// A step of Euclid's algorithm, with 2·`width` ≤ `size` < 3·`width`.
 #[derive(Clone, Copy)]
 struct Stage {
@@ -25,6 +22,11 @@ struct Stage {
 impl Stage {
     fn bits(self) -> usize {
         self.size.ilog2() as usize + 1
+    }
+
+    /// The numbers of atoms worth a search. With fewer, too few unions have the right size, the more so in a large stage.
+    fn atoms(self) -> core::ops::RangeInclusive<usize> {
+        self.bits() + (self.bits() / 6).clamp(1, 3)..=self.bits() + 7
     }
 }
 
@@ -58,7 +60,7 @@ impl Design {
         // The smallest total first, so that the first search to succeed is the best.
         let mut searches: Vec<(Stage, usize)> = stages
             .iter()
-            .flat_map(|&stage| EXTRA_ATOMS.map(move |extra| (stage, stage.bits() + extra)))
+            .flat_map(|&stage| stage.atoms().map(move |atoms| (stage, atoms)))
             .filter(|(stage, atoms)| atoms + stage.added < levelled.as_ref().map_or(limit, total))
             .collect();
         searches.sort_by_key(|(stage, atoms)| atoms + stage.added);
