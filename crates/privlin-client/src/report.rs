@@ -195,7 +195,7 @@ impl Report {
             ),
             Promise::Shares { servers } => {
                 let (n, t) = (servers.count(), servers.colluding());
-                let coalition = if t == 1 { "no one".to_owned() } else { format!("no {t}") };
+                let coalition = if t == 1 { "none".to_owned() } else { format!("no {t}") };
                 format!(
                     "{coalition} of the {n} servers can learn anything but L, for any choice and weights, assuming \
                      that no {} of them pool what they see{}",

@@ -29,7 +29,7 @@ fn neighbours_are_hidden_from_each_server_with_no_state_and_a_list_of_queries() 
     let old = Front::before_version_1(&servers[2], |_| {});
     let urls = format!("{} {} {}", servers[0].url(), servers[1].url(), old.url());
     for (flags, promise, rows) in
-        [("", "no 2 of the 3 servers", 2), ("--collude 1", "no one of the 3 servers", 1)]
+        [("", "no 2 of the 3 servers", 2), ("--collude 1", "none of the 3 servers", 1)]
     {
         let ran =
             fixture.run(&format!("query {urls} --sum c4,c5,c6 --show-query q.json {flags}")).succeeded();
