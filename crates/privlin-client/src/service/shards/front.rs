@@ -42,7 +42,7 @@ impl Front {
     fn gather(
         &self,
         order: &Order,
-        take: &mut dyn FnMut(Range<usize>, &[u8]) -> Result<(), Failure>,
+        mut take: impl FnMut(Range<usize>, &[u8]) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let (mut lengths, mut first) = (self.lengths.iter(), 0);
         self.cluster.run(order, &mut |answer| {
@@ -67,7 +67,7 @@ impl Front {
         for start in (0..rows).step_by(step) {
             let count = step.min(rows - start);
             band.resize(if count > 1 { count * row_len } else { 0 }, 0);
-            self.gather(&self.order(query, table, start..start + count, entry), &mut |positions, answer| {
+            self.gather(&self.order(query, table, start..start + count, entry), |positions, answer| {
                 let part_len = positions.len() * entry;
                 if answer.len() != count * part_len {
                     return Err("a shard's answer has the wrong length".into());
@@ -112,7 +112,7 @@ impl<F: Field> Backend<F> for Front {
         }
         let mut sink = hold_first(sink);
         sink(&request.answer_header())?;
-        self.gather(&order, &mut |_, pieces| sink(pieces))?;
+        self.gather(&order, |_, pieces| sink(pieces))?;
         sink(&packed::END)
     }
 }
