@@ -6,8 +6,8 @@ use privlin::rand::{SeedableRng, rngs::StdRng};
 use privlin::sample::weighted;
 use privlin::schemes::GpcPia;
 use privlin::{
-    Block, Coefficients, Coins, Demand, Grs, Matrix, MdsCode, Params, Part, Privacy, PrivacyScheme, Query,
-    RandomCode, Result, Scheme, shuffle,
+    Block, Coins, Demand, Grs, Matrix, MdsCode, Params, Part, Privacy, PrivacyScheme, Query, RandomCode,
+    Result, Scheme, shuffle,
 };
 use privlin_harness::{Auditor, SchemeLaw};
 
