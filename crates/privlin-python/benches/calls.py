@@ -81,7 +81,7 @@ def overhead(arguments: argparse.Namespace, folder: Path) -> None:
         in_turns(arguments.runs, python=partial(seconds, partial(client.query, query)), rust=in_rust)
 
 
-def served(stack: ExitStack, workers: int, gigabytes: float, **options: Any) -> privlin.Server:
+def served(stack: ExitStack, workers: int, gigabytes: float, **options: Any) -> tuple[privlin.Server, Any]:
     """A table on a new cluster of one-thread workers, whose scheduler is in this process."""
     import dask.array as da
     from distributed import Client
@@ -93,19 +93,29 @@ def served(stack: ExitStack, workers: int, gigabytes: float, **options: Any) -> 
         dashboard_address=None,
         set_as_default=False,
     )
-    table = da.random.default_rng(1).integers(
-        -(2**31), 2**31, (rows(gigabytes), K), np.int32, chunks=(CHUNK, K)
-    )
-    return stack.enter_context(privlin.dask.serve(table, client=stack.enter_context(cluster), **options))
+    shape = (rows(gigabytes), K)
+    table = da.random.default_rng(1).integers(-(2**31), 2**31, shape, np.int32, chunks=(CHUNK, K))
+    server = privlin.dask.serve(table, client=stack.enter_context(cluster), **options)
+    return stack.enter_context(server), cluster
+
+
+def busiest(cluster: Any, call: Callable[[], object]) -> float:
+    """The CPU time that a call takes on the worker that it takes most of."""
+    before = cluster.run(time.process_time)
+    call()
+    return float(max(after - before[worker] for worker, after in cluster.run(time.process_time).items()))
 
 
 def workers(arguments: argparse.Namespace, _: Path) -> None:
     """A query, from weights to results, on one worker and on two."""
     with ExitStack() as stack:
-        servers = [served(stack, count, arguments.gigabytes or 1, shard_cells=CHUNK * K) for count in (1, 2)]
-        one, two = (partial(privlin.connect(server.url).query, weights()) for server in servers)
+        pairs = [served(stack, count, arguments.gigabytes or 1, shard_cells=CHUNK * K) for count in (1, 2)]
+        one, two = (partial(privlin.connect(server.url).query, weights()) for server, _ in pairs)
         assert one().equals(two())
         in_turns(arguments.runs, one_worker=partial(seconds, one), two_workers=partial(seconds, two))
+        in_turns(
+            3, cpu_of_one=partial(busiest, pairs[0][1], one), cpu_of_two=partial(busiest, pairs[1][1], two)
+        )
 
 
 def download(url: str, whole: bool) -> int:
@@ -117,13 +127,13 @@ def front(arguments: argparse.Namespace, _: Path) -> None:
     """The front's peak memory, and its CPU time for a query and for the whole table."""
     with ExitStack() as stack:
         client = stack.enter_context(multiprocessing.get_context("spawn").Pool(1))
-        server = served(stack, 2, arguments.gigabytes or 4)
+        server, _cluster = served(stack, 2, arguments.gigabytes or 4)
         for whole in (False, True):
             start = time.process_time()
             sent = client.apply(download, (server.url, whole))
             print(f"{sent / 1e6:.0f} MB of answer: {time.process_time() - start:.2f} s of the front's CPU")
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024  # Linux counts KiB.
-        print(f"peak memory of the front and the scheduler: {peak / 1e6:.0f} MB")
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024  # Linux counts KiB.
+            print(f"peak memory of the front and the scheduler: {peak / 1e6:.0f} MB")
 
 
 def main() -> None:

@@ -130,6 +130,7 @@ def test_a_worker_that_is_killed_during_a_query_is_made_up_for(
 def test_shards_can_be_copied_between_workers(cluster: Client, uneven: pd.DataFrame) -> None:
     with privlin.dask.serve(dd.from_pandas(uneven, npartitions=4, sort=False)) as front:
         shards = [Future(key, cluster) for key in cluster.who_has() if "build" in str(key)]
+        cluster.amm.stop()  # It would drop the copies at once.
         cluster.replicate(shards)
         assert {len(holders) for holders in cluster.who_has(shards).values()} == {2}
         assert_same(front.url, uneven, CHOSEN)

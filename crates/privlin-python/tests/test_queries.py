@@ -3,6 +3,7 @@
 import _thread
 import json
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -142,6 +143,7 @@ def test_a_spare_stands_in_for_a_server_that_is_down(table: pd.DataFrame) -> Non
 
 
 def test_ctrl_c_stops_a_call_that_waits_without_the_gil() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
     with socket.create_server(("127.0.0.1", 0)) as silent:
         held = []
 
