@@ -38,8 +38,6 @@
 
 #![cfg_attr(not(feature = "std"), no_std)]
 
-extern crate alloc;
-
 pub mod bounds;
 mod code;
 pub mod compare;

@@ -21,7 +21,7 @@
 
 mod shares;
 
-use alloc::vec::Vec;
+use ark_std::vec::Vec;
 
 pub use self::shares::{Secret, Shares, subsets};
 use crate::{Answer, Coefficients, Coins, Demand, Error, Field, Matrix, Query, Result};

@@ -1,6 +1,6 @@
 //! Secret shares of the demand, with a row that checks the answers.
 
-use alloc::{vec, vec::Vec};
+use ark_std::{vec, vec::Vec};
 
 use super::{MultiServerScheme, Recovered, Servers};
 use crate::code::{check_line_holds, evaluation};
