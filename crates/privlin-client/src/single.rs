@@ -98,7 +98,8 @@ fn build<F: TableField>(
     report.answer_bytes = prices.answer(&choice.placement);
     report.warnings.clone_from(&choice.warnings);
     if choice.promise != Promise::Whole {
-        // Warnings come from the names that were found, so that a missing one does not decide whether a query goes.
+        // A query that stands in is warned of too, from the names that were found. Otherwise any missing name
+        // would let a strict client send. One that breaks a short pattern still can.
         let names = client.description().names();
         report
             .warnings
