@@ -3,12 +3,12 @@
 use privlin::{Dataset, Integer};
 
 use super::precision::Precision;
-use crate::columns::{Pass, Strip, Word};
-use crate::decimal::{Decimal, Packed};
-use crate::error::{Cause, Result};
-use crate::missing::RunsBuilder;
-use crate::scale::FieldKind;
-use crate::table::Data;
+use crate::build::table::Data;
+use crate::model::decimal::{Decimal, Packed};
+use crate::model::error::{Cause, Result};
+use crate::model::missing::RunsBuilder;
+use crate::model::scale::FieldKind;
+use crate::read::columns::{Pass, Strip, Word};
 
 /// What is counted of a message while it is filled.
 #[derive(Default)]

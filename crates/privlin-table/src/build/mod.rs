@@ -1,10 +1,12 @@
 //! From columns to a table: a survey, the choice of planes, and filling them.
 
 mod fill;
+mod load;
 mod part;
 mod precision;
 mod shard;
 mod survey;
+pub(crate) mod table;
 
 use fill::Filler;
 use part::Joined;
@@ -14,12 +16,12 @@ pub use shard::{Shard, Survey};
 use survey::Spans;
 pub(crate) use survey::check_room_for;
 
-use crate::columns::{Columns, Roles, read_through, review_identifiers};
-use crate::decimal::Span;
-use crate::error::{Cause, Error, Quoted, Result, Role};
-use crate::notes::Notes;
-use crate::options::{Messages, Options};
-use crate::table::{Data, Table};
+use crate::build::table::{Data, Table};
+use crate::model::decimal::Span;
+use crate::model::error::{Cause, Error, Quoted, Result, Role};
+use crate::model::notes::Notes;
+use crate::model::options::{Messages, Options};
+use crate::read::columns::{Columns, Roles, read_through, review_identifiers};
 
 /// The most digits that `--digits` takes. A rounded table keeps no more.
 const MOST_DIGITS: u32 = 18;

@@ -7,15 +7,15 @@ use serde::{Deserialize, Serialize};
 
 use super::fill::Filler;
 use super::precision::Precision;
-use crate::columns::misfit;
-use crate::decimal::Decimal;
-use crate::description::{Description, Detail, SUM_DIGITS, TextColumn};
-use crate::error::{Quoted, Result};
-use crate::missing::{Runs, RunsBuilder};
-use crate::notes::{Notes, listed};
-use crate::options::Messages;
-use crate::table::Data;
-use crate::wording::Message;
+use crate::build::table::Data;
+use crate::model::decimal::Decimal;
+use crate::model::description::{Description, Detail, SUM_DIGITS, TextColumn};
+use crate::model::error::{Quoted, Result};
+use crate::model::missing::{Runs, RunsBuilder};
+use crate::model::notes::{Notes, listed};
+use crate::model::options::Messages;
+use crate::model::wording::Message;
+use crate::read::columns::misfit;
 
 /// What the rows of one shard add to the description of the whole table: labels, missing cells and sums.
 ///

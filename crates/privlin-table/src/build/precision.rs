@@ -5,9 +5,9 @@
 //! later plane holds some more digits of what the ones before left over.
 
 use super::survey::{Reach, Spans};
-use crate::decimal::{Decimal, POWERS, Span};
-use crate::description::{MAX_PLANES, Plane};
-use crate::scale::{FieldKind, Scale};
+use crate::model::decimal::{Decimal, POWERS, Span};
+use crate::model::description::{MAX_PLANES, Plane};
+use crate::model::scale::{FieldKind, Scale};
 
 /// The digits of its own largest value that every line keeps.
 const KEPT_DIGITS: i32 = 15;

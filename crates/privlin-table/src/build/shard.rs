@@ -6,13 +6,13 @@ use super::part::{Joined, Part};
 use super::precision::Precision;
 use super::survey::Spans;
 use super::{choose, column_called, digits, fill, names_of, survey};
-use crate::columns::{Columns, Pass, Roles, Strip, misfit, read_through};
-use crate::description::Description;
-use crate::error::{Cause, Quoted, Result, Role};
-use crate::notes::Notes;
-use crate::options::{Messages, Options};
-use crate::table::Table;
-use crate::wording::Style;
+use crate::build::table::Table;
+use crate::model::description::Description;
+use crate::model::error::{Cause, Quoted, Result, Role};
+use crate::model::notes::Notes;
+use crate::model::options::{Messages, Options};
+use crate::model::wording::Style;
+use crate::read::columns::{Columns, Pass, Roles, Strip, misfit, read_through};
 
 /// The size of the values in some rows of a table whose columns are the messages.
 ///

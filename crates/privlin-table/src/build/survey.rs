@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::columns::{Pass, Strip, Word};
-use crate::decimal::{Decimal, Span, digits};
-use crate::error::Result;
-use crate::limits::check_room;
+use crate::model::decimal::{Decimal, Span, digits};
+use crate::model::error::Result;
+use crate::model::limits::check_room;
+use crate::read::columns::{Pass, Strip, Word};
 
 /// About the bytes that loading takes for a message, apart from its values, and for a column that crosses them.
 const MESSAGE_BYTES: u64 = 350;

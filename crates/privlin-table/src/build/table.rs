@@ -1,0 +1,69 @@
+//! A table as a server holds it.
+
+use privlin::Dataset;
+use privlin::fields::{Goldilocks, Mersenne127};
+
+use crate::model::description::Description;
+use crate::model::notes::Notes;
+use crate::model::wording::Style;
+
+/// One plane of a table's messages, in the field that its description names.
+#[derive(Debug)]
+pub enum Data {
+    /// A table whose integers are small enough for a 64-bit field.
+    Goldilocks(Dataset<Goldilocks>),
+    /// Any other table.
+    Mersenne127(Dataset<Mersenne127>),
+}
+
+/// A table as a server holds it: a public description, and a dataset for each plane.
+#[derive(Debug)]
+pub struct Table {
+    pub(crate) description: Description,
+    pub(crate) planes: Vec<Data>,
+    pub(crate) notes: Notes,
+}
+
+impl Table {
+    /// What clients are told.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
+    /// The first plane of the messages. Unless the columns differ much in size, there is no other.
+    pub fn data(&self) -> &Data {
+        &self.planes[0]
+    }
+
+    /// The messages, in a dataset for each of the description's [`planes`](Description::planes). All have one field
+    /// and one shape.
+    pub fn planes(&self) -> &[Data] {
+        &self.planes
+    }
+
+    /// What was guessed or left out, a phrase for each. A guess ends with the flag that overrides it.
+    pub fn notes(&self) -> &[String] {
+        &self.notes.lines
+    }
+
+    /// The [`notes`](Self::notes), naming options in another style.
+    pub fn worded_notes(&self, style: Style) -> Vec<String> {
+        self.notes.worded(style)
+    }
+
+    /// The first plane alone, and its description.
+    pub fn into_parts(mut self) -> (Description, Data) {
+        (self.description.into_first_plane(), self.planes.swap_remove(0))
+    }
+
+    /// The description and all the planes.
+    pub fn into_planes(self) -> (Description, Vec<Data>) {
+        (self.description, self.planes)
+    }
+
+    /// Puts a reader's notes in front.
+    pub(crate) fn after_notes(self, mut notes: Notes) -> Self {
+        notes.append(self.notes);
+        Self { notes, ..self }
+    }
+}

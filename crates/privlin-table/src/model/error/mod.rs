@@ -1,0 +1,154 @@
+//! Why a table, weights or a description were refused.
+
+mod cause;
+mod numbers;
+mod reading;
+mod weights;
+
+use std::{fmt, io};
+
+pub use cause::Cause;
+
+use crate::model::wording::{Message, Setting, Style, Worded};
+
+/// A result whose error is this crate's.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The part that a file plays, which decides the names of its options.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Table,
+    Weights,
+}
+
+/// A [`Cause`] and the file that it is in. It prints as one line that says what to change.
+///
+/// `Display` names options in plain words. [`Worded`] names them as flags or as keywords.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    cause: Cause,
+    file: Option<String>,
+    role: Role,
+    advice: Message,
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn cause(&self) -> &Cause {
+        &self.0.cause
+    }
+
+    pub(crate) fn in_file(mut self, file: &str, role: Role) -> Self {
+        (self.0.file, self.0.role) = (Some(file.to_owned()), role);
+        self
+    }
+
+    /// Ends the message with `advice`, which the cause alone cannot give.
+    pub(crate) fn advise(mut self, advice: Message) -> Self {
+        self.0.advice = advice;
+        self
+    }
+}
+
+/// Where a cell is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub(crate) line: u64,
+    pub(crate) column: usize,
+}
+
+impl Place {
+    /// `index` counts from 0.
+    pub(crate) fn new(line: u64, index: usize) -> Self {
+        Self { line, column: index + 1 }
+    }
+
+    /// The line of the file on which the cell's row starts, from 1.
+    pub fn line(self) -> u64 {
+        self.line
+    }
+
+    /// The cell's position in its row, from 1.
+    pub fn column(self) -> usize {
+        self.column
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+/// Text from a file or a server: quoted, escaped and cut short, so that it is safe on a terminal.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.char_indices().nth(60) {
+            Some((end, _)) => write!(f, "{:?}…", &self.0[..end]),
+            None => write!(f, "{:?}", self.0),
+        }
+    }
+}
+
+fn at(place: &Option<Place>) -> String {
+    place.map(|place| format!("{place}: ")).unwrap_or_default()
+}
+
+/// Names the options of one file in one style.
+#[derive(Clone, Copy)]
+struct Voice {
+    style: Style,
+    role: Role,
+}
+
+impl Voice {
+    fn option(self, name: &'static str) -> String {
+        self.setting(Setting::new(name))
+    }
+
+    fn setting(self, setting: Setting) -> String {
+        setting.of(self.role).worded(self.style)
+    }
+}
+
+impl Worded for Error {
+    fn worded(&self, style: Style) -> String {
+        let Details { cause, file, role, advice } = &*self.0;
+        let voice = Voice { style, role: *role };
+        let text = [reading::word, numbers::word, weights::word].iter().find_map(|word| word(cause, voice));
+        let file = file.as_ref().map(|file| format!("{file}: ")).unwrap_or_default();
+        file + &text.unwrap_or_else(|| format!("{cause:?}")) + &advice.clone().of(*role).worded(style)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(Style::Plain))
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Cause> for Error {
+    fn from(cause: Cause) -> Self {
+        Self(Box::new(Details { cause, file: None, role: Role::Table, advice: Message::default() }))
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        // A decoder can only report its cause through `Read`.
+        error.downcast().unwrap_or_else(|error| Cause::Io(error).into())
+    }
+}
+
+impl From<privlin::Error> for Error {
+    fn from(error: privlin::Error) -> Self {
+        Cause::Library(error).into()
+    }
+}

@@ -1,0 +1,66 @@
+//! What a file may ask of its reader. A small compressed file can stand for any amount of anything.
+
+use crate::model::error::{Cause, Result};
+
+/// A stated limit on something in a file.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    pub most: u64,
+    what: &'static str,
+}
+
+pub(crate) const COLUMNS: Limit = Limit::new(2_000_000, "cells in a row");
+pub(crate) const ROW_BYTES: Limit = Limit::new(64 << 20, "bytes in a row");
+/// Twice the rows of a spreadsheet, which may export all of them.
+pub(crate) const EMPTY_ROWS: Limit = Limit::new(2 << 20, "empty rows one after another");
+
+impl Limit {
+    pub const fn new(most: u64, what: &'static str) -> Self {
+        Self { most, what }
+    }
+
+    pub fn check(self, count: u64) -> Result<()> {
+        if count <= self.most { Ok(()) } else { Err(self.passed(None).into()) }
+    }
+
+    #[inline]
+    pub fn check_on_line(self, count: usize, line: u64) -> Result<()> {
+        if count as u64 <= self.most { Ok(()) } else { Err(self.passed(Some(line)).into()) }
+    }
+
+    #[cold]
+    pub fn passed(self, line: Option<u64>) -> Cause {
+        Cause::Limit { what: self.what, limit: self.most, line }
+    }
+}
+
+/// Fails unless the process could have `bytes` more. What is made of many small allocations cannot fail gracefully
+/// itself. The memory is not touched, so asking costs nothing.
+pub(crate) fn check_room(bytes: u64, what: &'static str) -> Result<()> {
+    let mut room = Vec::<u8>::new();
+    let granted = usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(&room);
+    if granted { Ok(()) } else { Err(Cause::Memory { what, bytes }.into()) }
+}
+
+/// Adds up the memory of labels on a first pass, and fails as soon as they would not fit.
+#[derive(Default)]
+pub(crate) struct LabelRoom {
+    bytes: u64,
+    granted: u64,
+}
+
+impl LabelRoom {
+    /// A `String`, the spare room of the vector that holds it, and the least that an allocator gives.
+    const OVERHEAD: u64 = 80;
+
+    #[inline]
+    pub fn add(&mut self, length: usize) -> Result<()> {
+        self.bytes += length as u64 + Self::OVERHEAD;
+        if self.bytes > self.granted {
+            self.granted = self.bytes + (16 << 20);
+            check_room(self.granted, "the table's labels")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! Results, and writing them.
+
+mod label;
+mod output;
+
+use std::borrow::Cow;
+use std::io::{self, BufWriter, Write};
+
+use npyz::WriterBuilder;
+pub use output::Output;
+pub(crate) use output::Values;
+
+use crate::model::description::Description;
+use crate::model::error::{Cause, Quoted, Result};
+
+/// Makes a label safe for where it is going.
+type Guard = fn(&str) -> Cow<'_, str>;
+
+/// The outputs of a [`Plan`](crate::Plan), beside the table's labels.
+#[derive(Clone, Debug)]
+pub struct Results<'a> {
+    table: &'a Description,
+    outputs: Vec<Output>,
+}
+
+impl<'a> Results<'a> {
+    /// Puts `outputs` beside the labels of `table`, whose length they must have.
+    pub fn new(table: &'a Description, outputs: Vec<Output>) -> Result<Self> {
+        let (count, length) = (outputs.len(), table.length());
+        match outputs.iter().map(|output| output.values().len()).find(|&found| found != length) {
+            Some(found) => {
+                Err(Cause::ResultShape { expected: (count, length), found: (count, found) }.into())
+            }
+            None => Ok(Self { table, outputs }),
+        }
+    }
+
+    /// The outputs, in the order of the weights' columns.
+    pub fn outputs(&self) -> &[Output] {
+        &self.outputs
+    }
+
+    /// The outputs alone, which borrow nothing.
+    pub fn into_outputs(self) -> Vec<Output> {
+        self.outputs
+    }
+
+    /// Writes a header, then the text columns and the outputs. It buffers and flushes, and passes on the
+    /// writer's errors as they are.
+    pub fn write_csv(&self, writer: impl Write) -> io::Result<()> {
+        self.write_guarded(writer, label::for_spreadsheet)
+    }
+
+    /// Like [`write_csv`](Self::write_csv), but a label's control characters, and those that reorder text, are
+    /// written as escapes such as `\u{1b}`.
+    pub fn write_csv_to_terminal(&self, writer: impl Write) -> io::Result<()> {
+        self.write_guarded(writer, label::for_terminal)
+    }
+
+    fn write_guarded(&self, writer: impl Write, guard: Guard) -> io::Result<()> {
+        self.write_records(&mut csv::Writer::from_writer(writer), guard).map_err(|error| {
+            match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => io::Error::other(format!("{other:?}")),
+            }
+        })
+    }
+
+    fn write_records(&self, writer: &mut csv::Writer<impl Write>, guard: Guard) -> csv::Result<()> {
+        let text = self.table.text_columns();
+        for name in text.iter().map(|column| column.name()).chain(self.outputs.iter().map(Output::name)) {
+            writer.write_field(guard(name).as_bytes())?;
+        }
+        writer.write_record(None::<&[u8]>)?;
+        let mut number = Vec::new();
+        for row in 0..self.table.length() {
+            for column in text {
+                writer.write_field(guard(&column.cells()[row]).as_bytes())?;
+            }
+            for output in &self.outputs {
+                number.clear();
+                if let Some(value) = output.value(row) {
+                    write!(number, "{value}")?;
+                }
+                writer.write_field(&number)?;
+            }
+            writer.write_record(None::<&[u8]>)?;
+        }
+        Ok(writer.flush()?)
+    }
+
+    /// Writes an array with a column for each output: the nearest doubles, and NaN where a value is missing.
+    /// Text columns are left out. It buffers and flushes.
+    pub fn write_npy(&self, writer: impl Write) -> io::Result<()> {
+        let mut writer = BufWriter::new(writer);
+        let shape = [self.table.length() as u64, self.outputs.len() as u64];
+        let mut array =
+            npyz::WriteOptions::new().default_dtype().shape(&shape).writer(&mut writer).begin_nd()?;
+        let mut columns: Vec<_> =
+            self.outputs.iter().map(|output| (output.name(), output.doubles())).collect();
+        for row in 1..=self.table.length() {
+            for (name, doubles) in &mut columns {
+                let value = doubles.next().expect("every output has the table's length");
+                if value.is_infinite() {
+                    let message = format!("row {row} of {} is too large for a double", Quoted(name));
+                    return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+                }
+                array.push(&value)?;
+            }
+        }
+        array.finish()?;
+        writer.flush()
+    }
+}

@@ -1,0 +1,210 @@
+//! How a message names an option: in plain words, as a flag, or as a keyword.
+
+use std::fmt::Display;
+
+use crate::model::error::{Quoted, Role};
+
+/// The way in which the reader of a message gives options.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Style {
+    /// For `Display`: `the option delimiter`, `the option decimal set to comma`.
+    #[default]
+    Plain,
+    /// For a command: `--delimiter`, `--decimal comma`, `--no-header`.
+    Flags,
+    /// For Python: `delimiter=`, `decimal="comma"`, `header=False`.
+    Keywords,
+}
+
+/// Something that names options, and can do so in any [`Style`].
+///
+/// ```
+/// use privlin_table::{Setting, Style, Worded};
+///
+/// struct TooLarge(u64);
+///
+/// impl Worded for TooLarge {
+///     fn worded(&self, style: Style) -> String {
+///         format!("too large; use {}", Setting::new("max-download").number(self.0).worded(style))
+///     }
+/// }
+///
+/// assert_eq!(TooLarge(9).worded(Style::Plain), "too large; use the option max_download set to 9");
+/// assert_eq!(TooLarge(9).worded(Style::Flags), "too large; use --max-download 9");
+/// assert_eq!(TooLarge(9).worded(Style::Keywords), "too large; use max_download=9");
+/// ```
+pub trait Worded {
+    /// The text for a reader who gives options in `style`.
+    fn worded(&self, style: Style) -> String;
+}
+
+/// An option that a message names, perhaps with a value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Setting {
+    name: &'static str,
+    value: Value,
+    role: Role,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Value {
+    Unsaid,
+    Any(&'static str),
+    Switch(bool),
+    Number(u64),
+    Word(&'static str),
+    Signed(&'static str),
+    Text(String),
+}
+
+impl Setting {
+    /// `name` has hyphens between its words, and none in front.
+    pub fn new(name: &'static str) -> Self {
+        Self { name, value: Value::Unsaid, role: Role::Table }
+    }
+
+    /// With a value that the reader chooses: `--text COLUMN`, `text=`.
+    pub fn any(self, placeholder: &'static str) -> Self {
+        Self { value: Value::Any(placeholder), ..self }
+    }
+
+    /// Turned on or off: `--header` or `--no-header`, `header=True` or `header=False`.
+    pub fn switch(self, on: bool) -> Self {
+        Self { value: Value::Switch(on), ..self }
+    }
+
+    /// With a number: `--skip 2`, `skip=2`.
+    pub fn number(self, number: u64) -> Self {
+        Self { value: Value::Number(number), ..self }
+    }
+
+    /// With one of the option's own words: `--decimal comma`, `decimal="comma"`.
+    pub fn word(self, word: &'static str) -> Self {
+        Self { value: Value::Word(word), ..self }
+    }
+
+    /// With text from a file or a server, which is quoted, escaped and cut short: `--text "id"`, `text="id"`.
+    pub fn text(self, text: &str) -> Self {
+        Self { value: Value::Text(text.to_owned()), ..self }
+    }
+
+    /// With a word that may start with a hyphen: `--missing=-inf`.
+    pub(crate) fn signed(self, word: &'static str) -> Self {
+        Self { value: Value::Signed(word), ..self }
+    }
+
+    /// The option of a weights file has `weights` in front of its flag and its keyword.
+    pub(crate) fn of(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
+    fn plain(&self) -> String {
+        let value = match &self.value {
+            Value::Unsaid | Value::Any(_) | Value::Switch(true) => String::new(),
+            Value::Switch(false) => " set to false".to_owned(),
+            Value::Number(number) => format!(" set to {number}"),
+            Value::Word(word) | Value::Signed(word) => format!(" set to {word}"),
+            Value::Text(text) => format!(" set to {}", Quoted(text)),
+        };
+        format!("the option {}{value}", self.name.replace('-', "_"))
+    }
+
+    fn flag(&self) -> String {
+        let (name, prefix) = (self.name, if self.role == Role::Weights { "--weights-" } else { "--" });
+        match &self.value {
+            Value::Unsaid | Value::Switch(true) => format!("{prefix}{name}"),
+            Value::Switch(false) => format!("{prefix}no-{name}"),
+            Value::Number(number) => format!("{prefix}{name} {number}"),
+            Value::Any(word) | Value::Word(word) => format!("{prefix}{name} {word}"),
+            Value::Signed(word) => format!("{prefix}{name}={word}"),
+            Value::Text(text) => format!("{prefix}{name} {}", Quoted(text)),
+        }
+    }
+
+    fn keyword(&self) -> String {
+        let value = match &self.value {
+            Value::Unsaid | Value::Any(_) => String::new(),
+            Value::Switch(on) => if *on { "True" } else { "False" }.to_owned(),
+            Value::Number(number) => number.to_string(),
+            Value::Word(word) | Value::Signed(word) => Quoted(word).to_string(),
+            Value::Text(text) => Quoted(text).to_string(),
+        };
+        let prefix = if self.role == Role::Weights { "weights_" } else { "" };
+        format!("{prefix}{}={value}", self.name.replace('-', "_"))
+    }
+}
+
+impl From<&'static str> for Setting {
+    fn from(name: &'static str) -> Self {
+        Self::new(name)
+    }
+}
+
+impl Worded for Setting {
+    fn worded(&self, style: Style) -> String {
+        match style {
+            Style::Plain => self.plain(),
+            Style::Flags => self.flag(),
+            Style::Keywords => self.keyword(),
+        }
+    }
+}
+
+/// Text with options in it, kept until its reader's [`Style`] is known.
+///
+/// ```
+/// use privlin_table::{Message, Style, Worded};
+///
+/// let note = Message::new("the server is slow; ").setting("timeout").text(" waits longer");
+/// assert_eq!(note.worded(Style::Flags), "the server is slow; --timeout waits longer");
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Message(Vec<Part>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Part {
+    Text(String),
+    Setting(Setting),
+}
+
+impl Message {
+    /// A message that starts with `text`.
+    pub fn new(text: impl Display) -> Self {
+        Self::default().text(text)
+    }
+
+    /// Appends text, which is the same in every style.
+    pub fn text(mut self, text: impl Display) -> Self {
+        self.0.push(Part::Text(text.to_string()));
+        self
+    }
+
+    /// Appends an option.
+    pub fn setting(mut self, setting: impl Into<Setting>) -> Self {
+        self.0.push(Part::Setting(setting.into()));
+        self
+    }
+
+    /// See [`Setting::of`].
+    pub(crate) fn of(mut self, role: Role) -> Self {
+        for part in &mut self.0 {
+            if let Part::Setting(setting) = part {
+                setting.role = role;
+            }
+        }
+        self
+    }
+}
+
+impl Worded for Message {
+    fn worded(&self, style: Style) -> String {
+        let word = |part: &Part| match part {
+            Part::Text(text) => text.clone(),
+            Part::Setting(setting) => setting.worded(style),
+        };
+        self.0.iter().map(word).collect()
+    }
+}

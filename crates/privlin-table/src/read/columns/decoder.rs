@@ -1,0 +1,199 @@
+//! From numbers of any type and layout to short runs of integers or of decimals.
+
+use super::float::{shortest_double, shortest_half, shortest_single};
+use super::numbers::{Cells, Element, Numbers};
+use super::strip::Strip;
+use crate::model::decimal::{Decimal, Packed};
+use crate::model::number::plain;
+
+/// Where a strip lies in some [`Numbers`].
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    /// The row and the column of its first cell.
+    pub from: [usize; 2],
+    /// Which of these two rises.
+    pub axis: usize,
+    pub count: usize,
+}
+
+/// A cell that is infinite and was not declared missing.
+pub(super) struct Infinity {
+    pub index: usize,
+    pub negative: bool,
+}
+
+/// Reads strips into buffers of its own.
+#[derive(Default)]
+pub(super) struct Decoder {
+    missing: Vec<Decimal>,
+    /// Whether plus and minus infinity are missing cells.
+    missing_infinities: [bool; 2],
+    shorts: Vec<i16>,
+    integers: Vec<i64>,
+    words: Vec<u64>,
+    cells: Vec<Packed>,
+    long: Vec<Decimal>,
+}
+
+impl Decoder {
+    /// `missing` has the words of `--missing`.
+    pub fn new(missing: &[String]) -> Self {
+        let given = |name: &str| missing.iter().any(|word| word.trim().eq_ignore_ascii_case(name));
+        Self {
+            missing: missing.iter().filter_map(|word| plain(word.as_bytes(), b'.')).collect(),
+            missing_infinities: [given("inf"), given("-inf")],
+            ..Self::default()
+        }
+    }
+
+    pub fn strip(&mut self, numbers: &Numbers<'_>, path: Path) -> Result<Strip<'_>, Infinity> {
+        let [row, column] = path.from;
+        let first =
+            numbers.start as isize + row as isize * numbers.strides[0] + column as isize * numbers.strides[1];
+        let (stride, count) = (numbers.strides[path.axis], path.count);
+        let plain = numbers.places == 0 && numbers.validity.is_none() && self.missing.is_empty();
+        let (cells, long) = (&mut self.cells, &mut self.long);
+        cells.clear();
+        long.clear();
+        let places = (0..count as isize).map(|index| (first + index * stride) as usize);
+        match numbers.cells {
+            Cells::Decimals(decimals) => cells.extend(places.map(|at| Packed::pack(decimals[at], long))),
+            Cells::Packed(packed, from) => cells.extend(places.map(|at| packed[at].moved(from, long))),
+            Cells::Bytes(bytes, element) => {
+                let run = Run { bytes, first, stride, count, swapped: numbers.swapped };
+                match read_integers(run, element, &mut self.shorts, &mut self.integers) {
+                    Some(integers) if plain => return Ok(integers),
+                    Some(integers) => {
+                        cells.extend((0..count).map(|index| Packed::pack(integers.get(index), long)))
+                    }
+                    None if element == Element::I128 => {
+                        let number = |index| Decimal::new(i128::from_ne_bytes(run.cell(index)), 0);
+                        cells.extend((0..count).map(|index| Packed::pack(Some(number(index)), long)));
+                    }
+                    None => {
+                        let allowed = |index, negative| {
+                            self.missing_infinities[usize::from(negative)] || !is_valid(numbers, path, index)
+                        };
+                        read_words(run, element, &mut self.words, cells, allowed)?;
+                    }
+                }
+            }
+        }
+        if !plain {
+            for (index, cell) in cells.iter_mut().enumerate() {
+                let number = cell
+                    .unpack(long)
+                    .map(|number| Decimal { exponent: number.exponent - numbers.places, ..number })
+                    .filter(|number| is_valid(numbers, path, index) && !self.missing.contains(number));
+                *cell = Packed::pack(number, long);
+            }
+        }
+        Ok(Strip::Decimals(cells, long))
+    }
+}
+
+/// `None` if the values may be no `i64`.
+fn read_integers<'a>(
+    run: Run<'_>,
+    element: Element,
+    shorts: &'a mut Vec<i16>,
+    integers: &'a mut Vec<i64>,
+) -> Option<Strip<'a>> {
+    Some(match element {
+        Element::Bool => Strip::Shorts(run.map(shorts, |[byte]| i16::from(byte != 0))),
+        Element::I8 => Strip::Shorts(run.map(shorts, |bytes| i8::from_ne_bytes(bytes).into())),
+        Element::U8 => Strip::Shorts(run.map(shorts, |[byte]| byte.into())),
+        Element::I16 => Strip::Shorts(run.map(shorts, i16::from_ne_bytes)),
+        Element::U16 => Strip::Integers(run.map(integers, |bytes| u16::from_ne_bytes(bytes).into())),
+        Element::I32 => Strip::Integers(run.map(integers, |bytes| i32::from_ne_bytes(bytes).into())),
+        Element::U32 => Strip::Integers(run.map(integers, |bytes| u32::from_ne_bytes(bytes).into())),
+        Element::I64 | Element::U64 => {
+            let integers = run.map(integers, i64::from_ne_bytes);
+            (element == Element::I64 || integers.iter().all(|&n| n >= 0))
+                .then_some(Strip::Integers(integers))?
+        }
+        Element::I128 | Element::F16 | Element::F32 | Element::F64 => return None,
+    })
+}
+
+/// Reads floats or `u64`s. `allowed` tells, from its index and whether it is negative, if an infinity is a missing cell.
+fn read_words(
+    run: Run<'_>,
+    element: Element,
+    words: &mut Vec<u64>,
+    cells: &mut Vec<Packed>,
+    allowed: impl Fn(usize, bool) -> bool,
+) -> Result<(), Infinity> {
+    // A loop that only gathers waits for many lines of the cache at once.
+    let words = match element.size() {
+        2 => run.map(words, |bytes| u16::from_ne_bytes(bytes).into()),
+        4 => run.map(words, |bytes| u32::from_ne_bytes(bytes).into()),
+        _ => run.map(words, u64::from_ne_bytes),
+    };
+    let infinity = match element {
+        Element::F16 => {
+            cells.extend(words.iter().map(|&bits| shortest_half(bits as u16)));
+            0x7c00
+        }
+        Element::F32 => {
+            cells.extend(words.iter().map(|&bits| shortest_single(f32::from_bits(bits as u32))));
+            f32::INFINITY.to_bits().into()
+        }
+        Element::F64 => {
+            cells.extend(words.iter().map(|&bits| shortest_double(f64::from_bits(bits))));
+            f64::INFINITY.to_bits()
+        }
+        _ => {
+            cells.extend(words.iter().map(|&word| Packed::new(word, 0, false)));
+            return Ok(());
+        }
+    };
+    let sign = 1 << (8 * element.size() - 1);
+    let infinities = words.iter().enumerate().filter(|&(_, bits)| bits & !sign == infinity);
+    let mut infinities = infinities.map(|(index, bits)| Infinity { index, negative: bits & sign != 0 });
+    infinities.find(|cell| !allowed(cell.index, cell.negative)).map_or(Ok(()), Err)
+}
+
+fn is_valid(numbers: &Numbers<'_>, path: Path, index: usize) -> bool {
+    numbers.validity.is_none_or(|(bits, offset)| {
+        let steps = [numbers.shape[1], 1];
+        let bit = offset + path.from[0] * steps[0] + path.from[1] + index * steps[path.axis];
+        bits[bit / 8] >> (bit % 8) & 1 == 1
+    })
+}
+
+/// Evenly spaced numbers in some bytes.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    bytes: &'a [u8],
+    first: isize,
+    stride: isize,
+    count: usize,
+    swapped: bool,
+}
+
+impl Run<'_> {
+    /// Replaces the contents of `out`.
+    #[inline(always)]
+    fn map<const SIZE: usize, T>(self, out: &mut Vec<T>, convert: impl Fn([u8; SIZE]) -> T) -> &[T] {
+        out.clear();
+        if self.stride == SIZE as isize && !self.swapped {
+            let cells = self.bytes[self.first as usize..][..self.count * SIZE].as_chunks().0;
+            out.extend(cells.iter().map(|&cell| convert(cell)));
+        } else {
+            out.extend((0..self.count).map(move |index| convert(self.cell(index))));
+        }
+        out
+    }
+
+    #[inline(always)]
+    fn cell<const SIZE: usize>(self, index: usize) -> [u8; SIZE] {
+        let at = (self.first + index as isize * self.stride) as usize;
+        let mut cell = [0; SIZE];
+        cell.copy_from_slice(&self.bytes[at..][..SIZE]);
+        if self.swapped {
+            cell.reverse();
+        }
+        cell
+    }
+}

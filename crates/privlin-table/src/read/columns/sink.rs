@@ -1,0 +1,223 @@
+//! Where a format puts its cells.
+
+use std::ops::Range;
+
+use super::decoder::{Decoder, Infinity, Path};
+use super::numbers::Cells;
+use super::roles::{Role, Roles};
+use super::strip::Strip;
+use super::{Columns, Numbers, misfit};
+use crate::model::decimal::{Decimal, Packed};
+use crate::model::error::{Cause, Result};
+use crate::model::limits::LabelRoom;
+
+/// The single cells that are gathered before they are passed on, unless a few rows take more.
+const TILE: usize = 1 << 15;
+
+/// What one reading of the columns is for.
+pub(crate) trait Pass {
+    /// Whether it needs the labels.
+    fn is_last(&self) -> bool;
+
+    /// Whether it only counts the rows.
+    fn is_blind(&self) -> bool {
+        false
+    }
+
+    /// Takes cells of a message from position `offset` on. A message's strips come in order.
+    fn strip(&mut self, message: usize, offset: usize, strip: Strip<'_>) -> Result<()>;
+}
+
+/// Takes the cells of [`Columns`].
+///
+/// Each column gets its cells from the top down, in pieces of any size, and all end with the same number. With
+/// rows as messages, no column of numbers may get ahead of one to its left.
+pub struct Sink<'a> {
+    roles: &'a Roles,
+    pass: &'a mut dyn Pass,
+    decoder: Decoder,
+    /// The cells that each column has had.
+    filled: Vec<usize>,
+    labels: Vec<Vec<String>>,
+    /// For the labels that are made of numbers. A format looks after its own.
+    room: LabelRoom,
+    tile: Vec<Packed>,
+    long: Vec<Decimal>,
+    tile_size: usize,
+}
+
+/// Reads the columns once. Returns the number of rows and, from the last pass, the labels.
+pub(crate) fn read_through(
+    columns: &mut dyn Columns,
+    roles: &Roles,
+    pass: &mut dyn Pass,
+) -> Result<(usize, Vec<Vec<String>>)> {
+    let mut sink = Sink {
+        roles,
+        pass,
+        decoder: Decoder::new(&roles.missing),
+        filled: vec![0; roles.of_columns.len()],
+        labels: vec![Vec::new(); roles.labels.len()],
+        room: LabelRoom::default(),
+        tile: Vec::new(),
+        long: Vec::new(),
+        tile_size: roles.numeric.len(),
+    };
+    columns.read(&mut sink)?;
+    sink.flush()?;
+    let rows = sink.filled[roles.numeric[0]];
+    let is_text = |column: usize| roles.numeric.binary_search(&column).is_err();
+    let counts = |&column: &usize| match roles.of_columns[column] {
+        Role::Label(_) => sink.is_last_pass() || !is_text(column),
+        Role::Numbers(_) => true,
+        Role::LeftOut => false,
+    };
+    match (0..sink.filled.len()).filter(counts).find(|&column| sink.filled[column] != rows) {
+        Some(column) => {
+            Err(misfit(format!("column {} has {} cells, not {rows}", column + 1, sink.filled[column])))
+        }
+        None => Ok((rows, sink.labels)),
+    }
+}
+
+impl Sink<'_> {
+    /// Whether this reading is the last. Only that one needs the labels.
+    pub fn is_last_pass(&self) -> bool {
+        self.pass.is_last()
+    }
+
+    /// Takes the next cell of a text column. A missing label is empty.
+    pub fn label(&mut self, column: usize, label: &str) -> Result<()> {
+        match self.roles.of_columns.get(column) {
+            Some(&Role::Label(index)) if self.is_last_pass() => self.labels[index].push(label.to_owned()),
+            Some(Role::Label(_) | Role::LeftOut) => {}
+            _ => return Err(misfit(format!("column {} is not one of text", column + 1))),
+        }
+        self.filled[column] += 1;
+        Ok(())
+    }
+
+    /// Takes the next cell of the columns of numbers, row by row, or `None` for a missing one.
+    #[inline(always)]
+    pub fn number(&mut self, cell: Option<Decimal>) -> Result<()> {
+        self.tile.push(Packed::pack(cell, &mut self.long));
+        if self.tile.len() == self.tile_size { self.flush() } else { Ok(()) }
+    }
+
+    /// Takes the next cells of one or more columns of numbers, from `column` on. Other columns between them are
+    /// passed over.
+    pub fn numbers(&mut self, column: usize, numbers: Numbers<'_>) -> Result<()> {
+        self.flush()?;
+        self.append(column, &numbers)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if self.tile.is_empty() {
+            return Ok(());
+        }
+        let (mut tile, first, width) =
+            (std::mem::take(&mut self.tile), self.roles.numeric[0], self.roles.numeric.len());
+        let long = std::mem::take(&mut self.long);
+        self.append(first, &Numbers::new(Cells::Packed(&tile, &long)).in_rows(width))?;
+        // Several rows at once fill whole cache lines of each message, but must stay a small part of the table.
+        self.tile_size = width * (TILE / width).max((self.filled[first] / 128).clamp(1, 32));
+        tile.clear();
+        self.tile = tile;
+        Ok(())
+    }
+
+    fn append(&mut self, column: usize, numbers: &Numbers<'_>) -> Result<()> {
+        numbers.check()?;
+        let (roles, [rows, width]) = (self.roles, numbers.shape);
+        let first = roles.numeric.binary_search(&column).ok();
+        let columns = first.and_then(|first| roles.numeric[first..].get(..width)).ok_or_else(|| {
+            misfit(format!("there are not {width} columns of numbers from column {} on", column + 1))
+        })?;
+        let top = self.filled[column];
+        let left = first.and_then(|first| first.checked_sub(1)).map(|left| self.filled[roles.numeric[left]]);
+        if columns.iter().any(|&column| self.filled[column] != top)
+            || (roles.by_rows && left.is_some_and(|left| left < top + rows))
+        {
+            return Err(misfit(format!("the cells of column {} come out of order", column + 1)));
+        }
+        let block = Block { numbers, columns, top };
+        if !self.pass.is_blind() {
+            pieces(0..rows).try_for_each(|piece| self.down(&block, piece))?;
+            if roles.by_rows {
+                self.across(&block)?;
+            }
+        }
+        columns.iter().for_each(|&column| self.filled[column] += rows);
+        Ok(())
+    }
+
+    /// Reads some rows of the columns that are messages or labels.
+    fn down(&mut self, block: &Block<'_>, rows: Range<usize>) -> Result<()> {
+        let roles = self.roles;
+        for (j, &column) in block.columns.iter().enumerate() {
+            let path = Path { from: [rows.start, j], axis: 0, count: rows.len() };
+            match roles.of_columns[column] {
+                Role::Numbers(message) if !roles.by_rows => {
+                    self.pass.strip(
+                        message,
+                        block.top + rows.start,
+                        block.strip(&mut self.decoder, path)?,
+                    )?;
+                }
+                Role::Label(index) if self.pass.is_last() => {
+                    // A label is kept as it stands, though it be a number that marks a missing cell.
+                    let decoder = &mut Decoder::default();
+                    let strip = block.strip(decoder, path)?;
+                    let label = |i| strip.get(i).map(|number| number.to_string()).unwrap_or_default();
+                    for label in (0..strip.len()).map(label) {
+                        self.room.add(label.len())?;
+                        self.labels[index].push(label);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the rows, which are the messages.
+    fn across(&mut self, block: &Block<'_>) -> Result<()> {
+        let position = |&column: &usize| match self.roles.of_columns[column] {
+            Role::Numbers(position) => Some(position),
+            _ => None,
+        };
+        let mut start = 0;
+        for run in block.columns.chunk_by(|a, b| position(a).is_some() == position(b).is_some()) {
+            for piece in pieces(start..start + run.len()) {
+                let Some(offset) = position(&block.columns[piece.start]) else { break };
+                for row in 0..block.numbers.shape[0] {
+                    let path = Path { from: [row, piece.start], axis: 1, count: piece.len() };
+                    self.pass.strip(block.top + row, offset, block.strip(&mut self.decoder, path)?)?;
+                }
+            }
+            start += run.len();
+        }
+        Ok(())
+    }
+}
+
+fn pieces(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    range.clone().step_by(Strip::LONGEST).map(move |start| start..range.end.min(start + Strip::LONGEST))
+}
+
+/// Numbers, and their place in the table.
+struct Block<'a> {
+    numbers: &'a Numbers<'a>,
+    columns: &'a [usize],
+    top: usize,
+}
+
+impl Block<'_> {
+    fn strip<'d>(&self, decoder: &'d mut Decoder, path: Path) -> Result<Strip<'d>> {
+        decoder.strip(self.numbers, path).map_err(|Infinity { index, negative }| {
+            let mut at = path.from;
+            at[path.axis] += index;
+            Cause::Infinite { row: self.top + at[0] + 1, column: self.columns[at[1]] + 1, negative }.into()
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! Zip archives, NumPy's .npz among them: which file in one is the table.
+
+use std::io::{Seek, SeekFrom};
+
+use zip::{CompressionMethod, ZipArchive};
+
+use super::guard::{damaged, guarded};
+use super::{Member, ZIP, find_sheet};
+use crate::model::error::{Cause, Quoted, Result};
+use crate::model::limits::{Limit, check_room};
+use crate::model::notes::Notes;
+use crate::model::options::Options;
+use crate::read::source::{Seekable, Source};
+
+/// Deflate reaches about 1000, and tables seldom pass 50.
+const RATIO: Limit = Limit::new(250, "bytes unpacked for each in the archive, in a file of over 64 MiB");
+const ANY_RATIO_UP_TO: u64 = 64 << 20;
+
+/// How the files start that come with a table and are none.
+const COMPANIONS: [&str; 6] = ["readme", "read_me", "license", "licence", "metadata", "citation"];
+
+pub(super) struct Archive<'a> {
+    pub zip: ZipArchive<Box<dyn Seekable + 'a>>,
+    /// The paths, in the archive's order.
+    pub paths: Vec<String>,
+}
+
+impl<'a> Archive<'a> {
+    pub fn open(source: &'a Source) -> Result<Self> {
+        let mut content = source.seekable()?;
+        // An entry of the directory takes a few times its size in memory, and may be all that the file holds.
+        check_room(content.seek(SeekFrom::End(0))?.min(64 << 20) * 6, "the archive's directory")?;
+        let zip = guarded(ZIP, || ZipArchive::new(content).map_err(|error| damaged(ZIP, error)))?;
+        let paths =
+            zip.file_names_raw().map(|path| String::from_utf8_lossy(path).replace('\\', "/")).collect();
+        Ok(Self { zip, paths })
+    }
+
+    pub fn has(&self, path: &str) -> bool {
+        self.paths.iter().any(|found| found.eq_ignore_ascii_case(path))
+    }
+
+    /// Refuses the formats that are zip archives of parts.
+    pub fn refuse_documents(&self) -> Result<()> {
+        let format = match () {
+            () if self.has("indptr.npy") && self.has("format.npy") => "a sparse matrix from SciPy",
+            () if self.has("word/document.xml") => "a Word document",
+            () if self.has("[Content_Types].xml") => "an Office document, such as an .xlsx file",
+            () if self.has("content.xml") && self.has("mimetype") => "an OpenDocument file",
+            () if self.has("Index/Document.iwa") => "a document of Apple's Numbers or Pages",
+            () if self.paths.iter().any(|path| path.ends_with("/data.pkl")) => "a PyTorch pickle",
+            () => return Ok(()),
+        };
+        Err(Cause::Unsupported { format }.into())
+    }
+
+    /// The file that holds the table, and whether the option `sheet` chose it.
+    pub fn table(&mut self, options: &Options, notes: &mut Notes) -> Result<(Member, bool)> {
+        let files: Vec<usize> = (0..self.paths.len()).filter(|&i| !is_hidden(&self.paths[i])).collect();
+        // NumPy knows the arrays of an .npz by these names.
+        let name = |&i: &usize| self.paths[i].strip_suffix(".npy").unwrap_or(&self.paths[i]).to_owned();
+        let names: Vec<String> = files.iter().map(name).collect();
+        let tables: Vec<usize> = (0..files.len()).filter(|&i| !is_companion(&names[i])).collect();
+        let (file, chosen) = match (&options.sheet, &tables[..]) {
+            _ if files.is_empty() => return Err(Cause::NoRows.into()),
+            (Some(wanted), _) => {
+                let is_meant = |&i: &usize| self.paths[files[i]] == *wanted || file_name(&names[i]) == wanted;
+                match (&(0..files.len()).filter(is_meant).collect::<Vec<_>>()[..], &tables[..]) {
+                    (&[file], _) => (file, true),
+                    (_, &[file]) if is_workbook(&names[file]) => (file, false),
+                    _ => (find_sheet(&names, wanted)?, true),
+                }
+            }
+            _ if files.len() == 1 => (0, false),
+            (None, &[file]) => {
+                notes.guess(format_args!("the table is {} in the archive", Quoted(&names[file])), "sheet");
+                (file, false)
+            }
+            (None, _) => return Err(Cause::WhichSheet { wanted: None, names }.into()),
+        };
+        Ok((self.member(files[file])?, chosen))
+    }
+
+    fn member(&mut self, index: usize) -> Result<Member> {
+        let file = self.zip.by_index_raw(index).map_err(|error| damaged(ZIP, error))?;
+        let deflated = match file.compression() {
+            _ if file.encrypted() => Err("an encrypted zip archive"),
+            CompressionMethod::Stored => Ok(false),
+            CompressionMethod::Deflated => Ok(true),
+            _ => Err("a zip archive with another compression than deflate"),
+        };
+        let deflated = deflated.map_err(|format| Cause::Unsupported { format })?;
+        let (packed, size) = (file.compressed_size(), file.size());
+        if size > ANY_RATIO_UP_TO {
+            RATIO.check(size / packed.max(1))?;
+        }
+        let start = file.data_start().ok_or_else(|| damaged(ZIP, "a file in it has no start"))?;
+        Ok(Member { start, packed, size, checksum: file.crc32(), deflated })
+    }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+/// A folder, or what an operating system adds unasked.
+fn is_hidden(path: &str) -> bool {
+    let name = file_name(path);
+    name.is_empty() || name.starts_with('.') || path.starts_with("__MACOSX/") || name == "Thumbs.db"
+}
+
+fn is_companion(path: &str) -> bool {
+    let name = file_name(path).to_ascii_lowercase();
+    COMPANIONS.iter().any(|start| name.starts_with(start))
+        || [".md", ".pdf", ".html", ".names"].iter().any(|end| name.ends_with(end))
+}
+
+fn is_workbook(path: &str) -> bool {
+    let path = path.to_ascii_lowercase();
+    [".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"].iter().any(|end| path.ends_with(end))
+}

@@ -1,0 +1,140 @@
+//! A Parquet file as the columns of a table, or as the cells of a weights file.
+
+use super::values::{Meaning, Piece};
+use super::{Field, File};
+use crate::build::table::Table;
+use crate::model::decimal::Decimal;
+use crate::model::error::{Cause, Result};
+use crate::model::limits::LabelRoom;
+use crate::model::notes::Notes;
+use crate::model::options::{Messages, Options};
+use crate::read::columns::{
+    Column, Columns, Element, Numbers, Sink, shortest_double, shortest_half, shortest_single,
+};
+use crate::read::source::{Progress, Source};
+use crate::read::text::{Grid, GridBuilder, MIDNIGHT, Value};
+
+pub(crate) fn load(
+    source: &Source,
+    options: &Options,
+    notes: &mut Notes,
+    progress: &mut Progress<'_>,
+) -> Result<Table> {
+    let given = [
+        ("skip", options.skip.is_some_and(|lines| lines > 0)),
+        ("stop", options.stop.is_some()),
+        ("header-rows", options.header_rows.is_some_and(|rows| rows != 1)),
+        ("no-header", options.header == Some(false)),
+    ];
+    if let Some((flag, _)) = given.into_iter().find(|(_, given)| *given) {
+        return Err(
+            Cause::Inapplicable { flag, reason: "a Parquet file has named columns, and no lines" }.into()
+        );
+    }
+    let file = File::open(source, notes)?;
+    // An index without a name gives way, as the names of rows, to a column of text.
+    let has_text = file.fields.iter().any(|field| field.meaning == Meaning::Text);
+    let gives_way = has_text && options.messages == Messages::Rows && options.names.is_none();
+    let column = |field: &Field| match (field.meaning.is_numeric(), field.is_index) {
+        (true, false) => Column::numbers(&field.name),
+        (true, true) if field.name.is_empty() && gives_way => Column::unused(),
+        (true, true) if field.name.is_empty() => Column::row_count(false),
+        _ => Column::text(&field.name),
+    };
+    let (columns, timed) = (file.fields.iter().map(column).collect(), vec![false; file.fields.len()]);
+    Table::build(&mut Typed { file, columns, timed, progress }, options, None)
+}
+
+struct Typed<'a, 'b> {
+    file: File<'a>,
+    columns: Vec<Column>,
+    /// Whether an earlier pass found a moment in the column that is not a midnight. If not, it holds dates.
+    timed: Vec<bool>,
+    progress: &'a mut Progress<'b>,
+}
+
+impl Columns for Typed<'_, '_> {
+    fn columns(&self) -> Vec<Column> {
+        self.columns.clone()
+    }
+
+    fn read(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        let is_last = sink.is_last_pass();
+        if is_last {
+            self.progress.start_second_pass();
+        }
+        let is_index: Vec<bool> = self.file.fields.iter().map(|field| field.is_index).collect();
+        let mut room = LabelRoom::default();
+        let mut label = |sink: &mut Sink<'_>, column: usize, text: &str| {
+            if !is_last {
+                room.add(text.len())?;
+            }
+            sink.label(column, text)
+        };
+        self.file.read(&mut |column, piece| {
+            self.progress.update();
+            match piece {
+                Piece::Label(text) => label(sink, column, text),
+                Piece::Moment(text) => {
+                    let date = text.strip_suffix(MIDNIGHT);
+                    self.timed[column] |= date.is_none();
+                    label(sink, column, date.filter(|_| !self.timed[column]).unwrap_or(text))
+                }
+                piece if is_index[column] => decimals(piece).into_iter().try_for_each(|number| {
+                    label(sink, column, &number.map(|number| number.to_string()).unwrap_or_default())
+                }),
+                Piece::Floats(bytes, element) => sink.numbers(column, Numbers::from_bytes(bytes, element)),
+                Piece::Decimals(cells) => sink.numbers(column, Numbers::decimals(cells)),
+            }
+        })
+    }
+}
+
+/// The names in the first row, and the cells below them.
+pub(crate) fn grid(source: &Source, notes: &mut Notes) -> Result<Grid> {
+    let (mut file, mut grid) = (File::open(source, notes)?, GridBuilder::headed());
+    for (column, field) in (0..).zip(&file.fields) {
+        grid.add((0, column), Value::Text(&field.name))?;
+    }
+    let mut rows = vec![0u32; file.fields.len()];
+    file.read(&mut |column, piece| {
+        let mut add = |value: Value<'_>| {
+            rows[column] = rows[column].saturating_add(1);
+            grid.add((rows[column], column as u32), value)
+        };
+        match piece {
+            Piece::Label(text) => add(Value::Text(text)),
+            Piece::Moment(text) => add(Value::Moment(text)),
+            piece => decimals(piece)
+                .into_iter()
+                .try_for_each(|cell| add(cell.map_or(Value::Text(""), Value::Number))),
+        }
+    })?;
+    Ok(grid.finish())
+}
+
+/// The numbers of a piece, with `None` for one that is null or not finite.
+fn decimals(piece: Piece<'_>) -> Vec<Option<Decimal>> {
+    match piece {
+        Piece::Decimals(cells) => cells.to_vec(),
+        Piece::Floats(bytes, Element::F16) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bits| shortest_half(u16::from_ne_bytes(bits)).unpack(&[]))
+            .collect(),
+        Piece::Floats(bytes, Element::F32) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bits| shortest_single(f32::from_ne_bytes(bits)).unpack(&[]))
+            .collect(),
+        Piece::Floats(bytes, _) => bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bits| shortest_double(f64::from_ne_bytes(bits)).unpack(&[]))
+            .collect(),
+        Piece::Label(_) | Piece::Moment(_) => Vec::new(),
+    }
+}

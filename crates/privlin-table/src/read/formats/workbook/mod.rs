@@ -1,0 +1,176 @@
+//! Excel and OpenDocument workbooks. A sheet becomes a [`Grid`], whose layout is guessed as a text's is.
+
+mod size;
+
+use calamine::{Data, DataRef, ExcelDateTime, Ods, Reader, SheetType, SheetVisible};
+use calamine::{Xls, XlsError, XlsOptions, Xlsb, Xlsx};
+
+use super::archive::Archive;
+use super::find_sheet;
+use super::guard::{damaged, guarded};
+use crate::model::error::{Cause, Error, Quoted, Result};
+use crate::model::notes::{Notes, listed};
+use crate::read::source::{Seekable, Source};
+use crate::read::text::{Grid, GridBuilder, Value};
+
+const WORKBOOK: &str = "a workbook";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Xlsx,
+    Xlsb,
+    Xls,
+    Ods,
+}
+
+impl Kind {
+    pub(super) fn of(archive: &Archive<'_>) -> Option<Self> {
+        let kinds = [("xl/workbook.xml", Self::Xlsx), ("xl/workbook.bin", Self::Xlsb)];
+        let is_ods = archive.has("content.xml") && archive.has("mimetype");
+        kinds
+            .into_iter()
+            .find(|(path, _)| archive.has(path))
+            .map(|(_, kind)| kind)
+            .or(is_ods.then_some(Self::Ods))
+    }
+}
+
+/// The sheet that is `wanted`, or else the first visible one that holds several numbers.
+pub(crate) fn read(source: &Source, kind: Kind, wanted: Option<&String>, notes: &mut Notes) -> Result<Grid> {
+    guarded(WORKBOOK, || {
+        let mut book = Book::open(source, kind)?;
+        let sheets: Vec<_> = book.sheets().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
+        let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
+        let visible: Vec<&String> = names
+            .iter()
+            .zip(sheets)
+            .filter(|(_, sheet)| sheet.visible == SheetVisible::Visible)
+            .map(|(name, _)| name)
+            .collect();
+        if let Some(wanted) = wanted {
+            return book.grid(&names[find_sheet(&names, wanted)?]);
+        }
+        let mut best: Option<(&String, Grid)> = None;
+        for name in visible {
+            let grid = book.grid(name)?;
+            let found = grid.is_table();
+            if found || best.as_ref().is_none_or(|(_, best)| grid.numbers() > best.numbers()) {
+                best = Some((name, grid));
+            }
+            if found {
+                break;
+            }
+        }
+        let (name, grid) = best.ok_or(Cause::NoRows)?;
+        if let Some(others) = listed(names.iter().filter(|&other| other != name).map(|other| Quoted(other))) {
+            notes.guess(format_args!("the sheet is {}, and not {others}", Quoted(name)), "sheet");
+        }
+        Ok(grid)
+    })
+}
+
+type Content<'a> = Box<dyn Seekable + 'a>;
+
+/// The first two give a sheet cell by cell. The others have expanded every sheet by the time they are open.
+enum Book<'a> {
+    Xlsx(Box<Xlsx<Content<'a>>>),
+    Xlsb(Xlsb<Content<'a>>),
+    Xls(Xls<Content<'a>>),
+    Ods(Ods<Content<'a>>),
+}
+
+fn fault(error: impl std::fmt::Display) -> Error {
+    damaged(WORKBOOK, error)
+}
+
+impl<'a> Book<'a> {
+    fn open(source: &'a Source, kind: Kind) -> Result<Self> {
+        if kind != Kind::Xls {
+            size::check(&mut Archive::open(source)?, kind)?;
+        }
+        let content = source.seekable()?;
+        Ok(match kind {
+            Kind::Xlsx => Self::Xlsx(Box::new(Xlsx::new(content).map_err(fault)?)),
+            Kind::Xlsb => Self::Xlsb(Xlsb::new(content).map_err(fault)?),
+            Kind::Ods => Self::Ods(Ods::new(content).map_err(fault)?),
+            Kind::Xls => {
+                let mut options = XlsOptions::default();
+                options.max_cells = size::EXPANDED.most as usize;
+                Self::Xls(Xls::new_with_options(content, options).map_err(|error| match error {
+                    XlsError::CellLimitExceeded { .. } => size::EXPANDED.passed(None).into(),
+                    // An .xlsx file with a password is in this container too.
+                    error => {
+                        damaged("an .xls file, another old Office document or one with a password", error)
+                    }
+                })?)
+            }
+        })
+    }
+
+    fn sheets(&self) -> &[calamine::Sheet] {
+        match self {
+            Self::Xlsx(book) => book.sheets_metadata(),
+            Self::Xlsb(book) => book.sheets_metadata(),
+            Self::Xls(book) => book.sheets_metadata(),
+            Self::Ods(book) => book.sheets_metadata(),
+        }
+    }
+
+    fn grid(&mut self, name: &str) -> Result<Grid> {
+        let mut grid = GridBuilder::default();
+        let range = match self {
+            Self::Xlsx(book) => {
+                let mut cells = book.worksheet_cells_reader(name).map_err(fault)?;
+                while let Some(cell) = cells.next_cell_with_formula().map_err(fault)? {
+                    match (cell.value, cell.formula) {
+                        // A program wrote the formula, and no spreadsheet has worked it out. It is not missing.
+                        (DataRef::Empty, Some(formula)) => {
+                            grid.add(cell.pos, Value::Text(&format!("={formula}")))?
+                        }
+                        (value, _) => add(&mut grid, cell.pos, &value.into())?,
+                    }
+                }
+                return Ok(grid.finish());
+            }
+            Self::Xlsb(book) => {
+                let mut cells = book.worksheet_cells_reader(name).map_err(fault)?;
+                while let Some(cell) = cells.next_cell().map_err(fault)? {
+                    add(&mut grid, cell.get_position(), &cell.get_value().clone().into())?;
+                }
+                return Ok(grid.finish());
+            }
+            Self::Xls(book) => book.worksheet_range(name).map_err(fault)?,
+            Self::Ods(book) => book.worksheet_range(name).map_err(fault)?,
+        };
+        let (top, left) = range.start().unwrap_or_default();
+        for (row, column, value) in range.used_cells() {
+            add(&mut grid, (top + row as u32, left + column as u32), value)?;
+        }
+        Ok(grid.finish())
+    }
+}
+
+fn add(grid: &mut GridBuilder, at: (u32, u32), value: &Data) -> Result<()> {
+    match value {
+        Data::Empty => Ok(()),
+        Data::Int(number) => grid.add(at, Value::Number((*number).into())),
+        Data::Float(number) => grid.add_float(at, *number),
+        Data::String(text) | Data::DurationIso(text) => grid.add(at, Value::Text(text)),
+        Data::Bool(truth) => grid.add(at, Value::Text(if *truth { "TRUE" } else { "FALSE" })),
+        Data::Error(error) => grid.add(at, Value::Text(&error.to_string())),
+        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
+            let seconds = (time.as_f64() * 86_400.0).round() as i64;
+            let (sign, seconds) = (if seconds < 0 { "-" } else { "" }, seconds.unsigned_abs());
+            let text = format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+            grid.add(at, Value::Text(&text))
+        }
+        Data::DateTime(time) => grid.add(at, Value::Moment(&moment(time))),
+        Data::DateTimeIso(text) => grid.add(at, Value::Moment(&text.replacen('T', " ", 1))),
+    }
+}
+
+fn moment(time: &ExcelDateTime) -> String {
+    let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+    let fraction = if milli > 0 { format!(".{milli:03}") } else { String::new() };
+    format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}{fraction}")
+}

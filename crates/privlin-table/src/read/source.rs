@@ -1,0 +1,219 @@
+//! Bytes that can be read more than once.
+
+use std::cell::{Cell, OnceCell};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use crate::model::error::{Cause, Error, Result, Role};
+use crate::read::formats::Member;
+use crate::read::steady::SteadyFile;
+
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// A table or a weights file, plain, gzipped or in a zip archive. Its content tells its format; its name does not.
+pub struct Source {
+    name: String,
+    store: Store,
+    size: u64,
+    /// The file within an archive that stands for all of it.
+    member: OnceCell<Member>,
+    /// How far the latest reader has come.
+    position: Cell<u64>,
+}
+
+enum Store {
+    File(SteadyFile),
+    Memory(Vec<u8>),
+}
+
+impl Source {
+    /// Opens a file. A pipe, such as `/dev/stdin`, is read into memory, since loading takes several passes.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        let open = || -> io::Result<Self> {
+            let mut file = File::open(&path)?;
+            let metadata = file.metadata()?;
+            if metadata.is_file() && metadata.len() > 0 {
+                return Ok(Self::new(&name, Store::File(SteadyFile::new(file)?), metadata.len()));
+            }
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            Ok(Self::from_bytes(&name, bytes))
+        };
+        open().map_err(|error| Error::from(error).in_file(&name, Role::Table))
+    }
+
+    /// A file's content. Errors call it `name`.
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        let bytes = bytes.into();
+        let size = bytes.len() as u64;
+        Self::new(name, Store::Memory(bytes), size)
+    }
+
+    fn new(name: &str, store: Store, size: u64) -> Self {
+        Self { name: name.to_owned(), store, size, member: OnceCell::new(), position: Cell::new(0) }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The content from its start, decompressed.
+    pub(crate) fn reader(&self) -> Box<dyn Read + '_> {
+        let unzipped = || match self.member.get() {
+            Some(member) => member.reader(self.stored(member.start)),
+            None => Box::new(self.stored(0)),
+        };
+        match is_gzip(unzipped()) {
+            true => Box::new(Unpacking { reader: MultiGzDecoder::new(unzipped()), format: "a gzip file" }),
+            false => unzipped(),
+        }
+    }
+
+    /// The first bytes of the content.
+    pub(crate) fn start(&self) -> Result<Vec<u8>> {
+        let mut start = Vec::new();
+        self.reader().take(512).read_to_end(&mut start)?;
+        Ok(start)
+    }
+
+    /// Fails if the file is no longer the one that was opened.
+    pub(crate) fn check_unchanged(&self) -> Result<()> {
+        match &self.store {
+            Store::File(file) => Ok(file.check()?),
+            Store::Memory(_) => Ok(()),
+        }
+    }
+
+    fn stored(&self, position: u64) -> Stored<'_> {
+        Stored { source: self, position }
+    }
+}
+
+/// For containers, which have their directory at the end.
+#[cfg(any(feature = "parquet", feature = "zip"))]
+impl Source {
+    /// Whether the content has to be unpacked.
+    pub(crate) fn is_packed(&self) -> bool {
+        self.member.get().is_some() || is_gzip(self.stored(0))
+    }
+
+    /// The content in any order. If it has to be unpacked, it is held in memory.
+    pub(crate) fn seekable(&self) -> Result<Box<dyn Seekable + '_>> {
+        const HELD: crate::model::limits::Limit =
+            crate::model::limits::Limit::new(128 << 20, "bytes in a container that is itself compressed");
+        if !self.is_packed() {
+            return Ok(Box::new(self.stored(0)));
+        }
+        let mut bytes = Vec::new();
+        HELD.check(self.reader().take(HELD.most + 1).read_to_end(&mut bytes)? as u64)?;
+        Ok(Box::new(io::Cursor::new(bytes)))
+    }
+
+    /// From now on, the content is that of `member`.
+    #[cfg(feature = "zip")]
+    pub(crate) fn enter(&self, member: Member) {
+        self.member.get_or_init(|| member);
+    }
+}
+
+#[cfg(any(feature = "parquet", feature = "zip"))]
+pub(crate) trait Seekable: Read + Seek {}
+
+#[cfg(any(feature = "parquet", feature = "zip"))]
+impl<T: Read + Seek> Seekable for T {}
+
+/// An error here comes again when the content is read.
+fn is_gzip(mut reader: impl Read) -> bool {
+    let mut start = [0; 2];
+    reader.read_exact(&mut start).is_ok() && start == GZIP
+}
+
+impl std::fmt::Debug for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Source").field("name", &self.name).field("size", &self.size).finish_non_exhaustive()
+    }
+}
+
+struct Stored<'a> {
+    source: &'a Source,
+    position: u64,
+}
+
+impl Read for Stored<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = match &self.source.store {
+            Store::Memory(bytes) => (&bytes[self.position.min(self.source.size) as usize..]).read(buffer)?,
+            Store::File(file) => file.read_at(self.position, buffer)?,
+        };
+        self.position += count as u64;
+        self.source.position.set(self.position);
+        Ok(count)
+    }
+}
+
+impl Seek for Stored<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.source.size.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+/// A decompressor, whose complaints are about a damaged file of some `format`.
+pub(crate) struct Unpacking<R> {
+    pub reader: R,
+    pub format: &'static str,
+}
+
+impl<R: Read> Read for Unpacking<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer).map_err(|error| {
+            let damaged =
+                |error: io::Error| Cause::Damaged { format: self.format, reason: error.to_string() };
+            io::Error::other(error.downcast::<Error>().unwrap_or_else(|error| damaged(error).into()))
+        })
+    }
+}
+
+/// Reports how far the two passes over a source have come.
+pub(crate) struct Progress<'a> {
+    source: &'a Source,
+    report: &'a mut dyn FnMut(u64, u64),
+    before: u64,
+    done: u64,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(source: &'a Source, report: &'a mut dyn FnMut(u64, u64)) -> Self {
+        Self { source, report, before: 0, done: 0 }
+    }
+
+    #[inline]
+    pub fn update(&mut self) {
+        let done = self.before + self.source.position.get().min(self.source.size);
+        if done > self.done {
+            self.done = done;
+            (self.report)(done, 2 * self.source.size);
+        }
+    }
+
+    pub fn start_second_pass(&mut self) {
+        self.before = self.source.size;
+        self.source.position.set(0);
+    }
+
+    /// A container has bytes that no pass reads.
+    pub fn finish(&mut self) {
+        self.before = 2 * self.source.size;
+        self.source.position.set(0);
+        self.update();
+    }
+}

@@ -1,0 +1,159 @@
+//! The cells of a sheet, which has typed values but no more of a layout than a text has.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+
+use super::Record;
+use crate::model::decimal::Decimal;
+use crate::model::error::Result;
+use crate::model::limits::Limit;
+
+const EXTENT: Limit = Limit::new(20_000_000, "cells in a sheet, from its first corner to its last");
+const TEXT: Limit = Limit::new(128 << 20, "bytes in the cells of a sheet");
+
+/// How a [`Value::Moment`] ends that may be a date.
+pub(crate) const MIDNIGHT: &str = " 00:00:00";
+
+#[derive(Clone, Copy)]
+pub(crate) enum Value<'a> {
+    Number(Decimal),
+    Text(&'a str),
+    /// As `2024-01-31 12:00:00`. A column of nothing but midnights shows dates.
+    Moment(&'a str),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Number,
+    Text,
+    Midnight,
+}
+
+struct Entry {
+    /// The row and the column, from 0.
+    at: (u32, u32),
+    bytes: std::ops::Range<u32>,
+    kind: Kind,
+}
+
+/// The cells that are not empty, row by row. Empty columns on the left do not count.
+#[derive(Default)]
+pub(crate) struct Grid {
+    entries: Vec<Entry>,
+    text: String,
+    rows: u32,
+    columns: Option<(u32, u32)>,
+    /// The columns with a moment that is no midnight.
+    timed: HashSet<u32>,
+    /// Whether the first row is known to be the header.
+    pub(super) is_headed: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct GridBuilder(Grid);
+
+impl GridBuilder {
+    pub fn headed() -> Self {
+        Self(Grid { is_headed: true, ..Grid::default() })
+    }
+
+    /// Cells may come in any order.
+    pub fn add(&mut self, at: (u32, u32), value: Value<'_>) -> Result<()> {
+        let grid = &mut self.0;
+        let start = grid.text.len() as u32;
+        let (kind, text) = match value {
+            // This spelling has no decimal mark, so the text in other cells cannot change its value.
+            Value::Number(number) => {
+                let Decimal { magnitude, exponent, negative } = number;
+                let sign = if negative { "-" } else { "" };
+                let _ = match exponent {
+                    0..=20 => write!(grid.text, "{number}"),
+                    _ => write!(grid.text, "{sign}{magnitude}e{exponent}"),
+                };
+                (Kind::Number, "")
+            }
+            Value::Text(text) if text.trim().is_empty() => return Ok(()),
+            Value::Text(text) => (Kind::Text, text.trim()),
+            Value::Moment(text) if text.ends_with(MIDNIGHT) => (Kind::Midnight, text),
+            Value::Moment(text) => {
+                grid.timed.insert(at.1);
+                (Kind::Text, text)
+            }
+        };
+        TEXT.check((grid.text.len() + text.len()) as u64)?;
+        grid.text.push_str(text);
+        grid.rows = grid.rows.max(at.0.saturating_add(1));
+        grid.columns =
+            Some(grid.columns.map_or((at.1, at.1), |(left, right)| (left.min(at.1), right.max(at.1))));
+        EXTENT
+            .check(u64::from(grid.rows).saturating_mul(grid.width() as u64).max(grid.entries.len() as u64))?;
+        grid.entries.push(Entry { at, bytes: start..grid.text.len() as u32, kind });
+        Ok(())
+    }
+
+    pub fn add_float(&mut self, at: (u32, u32), value: f64) -> Result<()> {
+        match Decimal::from_f64(value) {
+            Some(number) => self.add(at, Value::Number(number)),
+            None => self.add(at, Value::Text(&value.to_string())),
+        }
+    }
+
+    pub fn finish(mut self) -> Grid {
+        self.0.entries.sort_unstable_by_key(|entry| (entry.at, entry.bytes.start));
+        self.0.entries.dedup_by_key(|entry| entry.at);
+        self.0
+    }
+}
+
+impl Grid {
+    fn width(&self) -> usize {
+        self.columns.map_or(0, |(left, right)| (right - left) as usize + 1)
+    }
+
+    fn cell(&self, entry: &Entry) -> &str {
+        let text = &self.text[entry.bytes.start as usize..entry.bytes.end as usize];
+        match entry.kind {
+            Kind::Midnight if !self.timed.contains(&entry.at.1) => &text[..text.len() - MIDNIGHT.len()],
+            _ => text,
+        }
+    }
+
+    /// How many cells hold a number, typed or as text.
+    pub fn numbers(&self) -> usize {
+        let cells = super::layout::Lenient::new(&crate::Options::default());
+        self.entries.iter().filter(|entry| cells.is_number(self.cell(entry).as_bytes())).count()
+    }
+
+    /// Whether it holds more numbers than a sheet of notes would.
+    pub fn is_table(&self) -> bool {
+        let numbers = self.numbers();
+        numbers >= 3 && 5 * numbers >= self.entries.len() || numbers >= 50
+    }
+
+    /// The rows after the first `skip`.
+    pub(super) fn rows(&self, skip: u64) -> GridRows<'_> {
+        let first = self.entries.partition_point(|entry| u64::from(entry.at.0) < skip);
+        GridRows { grid: self, rest: &self.entries[first..], count: skip }
+    }
+}
+
+pub(super) struct GridRows<'a> {
+    grid: &'a Grid,
+    rest: &'a [Entry],
+    /// The number of rows passed.
+    pub count: u64,
+}
+
+impl GridRows<'_> {
+    /// Reads the next row, blank or not. False if there is none.
+    pub fn read(&mut self, record: &mut Record) -> bool {
+        let Some((left, _)) = self.grid.columns.filter(|_| !self.rest.is_empty()) else { return false };
+        let length = self.rest.iter().take_while(|entry| u64::from(entry.at.0) == self.count).count();
+        let (row, rest) = self.rest.split_at(length);
+        (self.rest, self.count) = (rest, self.count + 1);
+        let cell =
+            |entry: &Entry| ((entry.at.1 - left) as usize, self.grid.cell(entry), entry.kind == Kind::Number);
+        record.set(self.count, self.grid.width(), row.iter().map(cell));
+        true
+    }
+}

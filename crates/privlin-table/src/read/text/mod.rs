@@ -1,0 +1,90 @@
+//! Tables whose layout must be guessed: delimited text, and the sheets of a workbook.
+//!
+//! An [`Origin`] gives rows of cells. [`layout`] makes every guess about them. A [`Sheet`] then gives the rows of
+//! data, a [`Survey`] finds what each column holds, and [`load`] hands the columns over.
+
+mod body;
+mod encoding;
+#[cfg_attr(not(all(feature = "parquet", feature = "workbooks")), allow(dead_code))]
+mod grid;
+mod layout;
+mod load;
+mod origin;
+mod record;
+mod records;
+mod survey;
+mod tally;
+
+use body::Outside;
+pub(crate) use encoding::Text;
+#[cfg(feature = "parquet")]
+pub(crate) use grid::MIDNIGHT;
+#[cfg(any(feature = "parquet", feature = "workbooks"))]
+pub(crate) use grid::{Grid, GridBuilder, Value};
+use layout::Layout;
+#[cfg(feature = "parquet")]
+pub(crate) use layout::join_header;
+pub(crate) use load::load;
+use origin::Origin;
+pub(crate) use record::Record;
+pub(crate) use survey::Survey;
+
+use crate::model::error::Result;
+pub(crate) use crate::model::notes::{Notes, listed};
+use crate::model::options::{Delimiter, Options};
+use crate::read::formats::Format;
+use crate::read::source::Source;
+
+/// A text file or a sheet whose layout is known.
+pub(crate) struct Sheet<'a> {
+    origin: Origin<'a>,
+    layout: Layout,
+    pub delimiter: Delimiter,
+    /// The header's first line.
+    pub header: Option<u64>,
+    /// One for each column; empty where the header is.
+    pub names: Vec<String>,
+    /// The first rows of data.
+    pub sample: Vec<Record>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn open(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
+        Self::open_as(source, Format::of(source, options, notes)?, options, notes)
+    }
+
+    fn open_as(source: &'a Source, format: Format, options: &Options, notes: &mut Notes) -> Result<Self> {
+        let origin = Origin::open(source, format, options, notes)?;
+        let (layout, names, sample) = layout::guess(&origin, options, notes)?;
+        let (delimiter, header) = (layout.delimiter, layout.header.as_ref().map(|row| row.line));
+        Ok(Self { origin, layout, delimiter, header, names, sample })
+    }
+
+    /// The columns that options give by name or by position.
+    pub fn find<'s>(&self, columns: impl IntoIterator<Item = &'s String>) -> Result<Vec<usize>> {
+        crate::read::columns::find(&self.names, columns)
+    }
+
+    /// A column's name, or its position if it has none.
+    pub fn name(&self, column: usize) -> String {
+        if self.names[column].is_empty() { (column + 1).to_string() } else { self.names[column].clone() }
+    }
+
+    /// Whether the first column is the unnamed count of rows that pandas and R write.
+    pub fn has_index(&self) -> bool {
+        self.names[0].is_empty() && layout::is_index(&self.sample)
+    }
+
+    /// Visits every row of data.
+    pub fn rows(&self, mut visit: impl FnMut(&Record) -> Result<()>) -> Result<()> {
+        self.walk(&mut visit).map(drop)
+    }
+
+    fn walk(&self, visit: &mut dyn FnMut(&Record) -> Result<()>) -> Result<Outside> {
+        body::walk(
+            self.origin.rows(self.delimiter, self.layout.above, self.layout.stop)?,
+            &self.layout,
+            visit,
+        )
+    }
+}

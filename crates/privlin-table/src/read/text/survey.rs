@@ -1,0 +1,157 @@
+//! The first pass over the rows: what each column holds, and how the file spells its numbers.
+
+use super::body::Outside;
+use super::layout::{kinds, mark};
+use super::tally::Tally;
+use super::{Notes, Record, Sheet, listed};
+use crate::model::error::{Cause, Quoted, Result, Role};
+use crate::model::limits::LabelRoom;
+use crate::model::options::{DecimalMark, Options};
+use crate::read::cell::{Spelling, Unit};
+
+pub(crate) struct Survey {
+    pub spelling: Spelling,
+    pub columns: Vec<Tally>,
+    pub rows: usize,
+    outside: Outside,
+    /// The first row that takes several lines.
+    broken: Option<(u64, u64)>,
+}
+
+impl Survey {
+    /// Reads every row, apart from the columns in `text`. `tick` is called after each.
+    pub fn take(
+        sheet: &Sheet<'_>,
+        text: &[usize],
+        options: &Options,
+        notes: &mut Notes,
+        tick: &mut dyn FnMut(),
+    ) -> Result<Self> {
+        // Trying the sample first spares most files with decimal commas a pass.
+        let (mut trial, spellings) =
+            Self::start(sheet, text, options.decimal.unwrap_or(DecimalMark::Point), &options.missing);
+        sheet.sample.iter().for_each(|record| trial.add(record, &spellings));
+        let has_commas = options.decimal.is_none() && mark::foreign(&trial.columns).is_some();
+        let mut mark = if has_commas { DecimalMark::Comma } else { trial.spelling.mark };
+        let labels: Vec<usize> =
+            (0..trial.columns.len()).filter(|&column| trial.columns[column].is_text()).collect();
+        drop(trial);
+
+        let mut pass = |mark, missing: &[String]| -> Result<Self> {
+            let ((mut survey, spellings), mut room) =
+                (Self::start(sheet, text, mark, missing), LabelRoom::default());
+            survey.outside = sheet.walk(&mut |record| {
+                survey.add(record, &spellings);
+                tick();
+                let mut labels = labels.iter().filter(|&&column| survey.columns[column].is_text());
+                labels.try_for_each(|&column| room.add(record.cell(column).len()))
+            })?;
+            Ok(survey)
+        };
+        let mut survey = pass(mark, &options.missing)?;
+        if options.decimal.is_none()
+            && mark::foreign(&survey.columns).is_some()
+            && mark::proof(&survey.columns).is_none()
+        {
+            mark = mark.other();
+            survey = pass(mark, &options.missing)?;
+        }
+        let placeholders = survey.placeholders(sheet, notes);
+        if !placeholders.is_empty() {
+            survey = pass(mark, &[&options.missing[..], &placeholders].concat())?;
+        }
+        if options.decimal.is_none() {
+            mark::check(sheet, &survey.columns, &survey.spelling, notes)?;
+            if mark == DecimalMark::Comma {
+                notes.guess("numbers have a decimal comma", "decimal");
+            }
+        }
+        if survey.rows == 0 {
+            return Err(Cause::NoRows.into());
+        }
+        for column in &mut survey.columns {
+            column.settle(kinds::takes_units(column, options, notes.role));
+        }
+        survey.report(sheet, notes);
+        Ok(survey)
+    }
+
+    fn start(
+        sheet: &Sheet<'_>,
+        text: &[usize],
+        mark: DecimalMark,
+        missing: &[String],
+    ) -> (Self, [Spelling; 2]) {
+        let mut columns = vec![Tally::default(); sheet.names.len()];
+        text.iter().for_each(|&column| columns[column].forced = true);
+        let spellings = [mark, mark.other()].map(|mark| Spelling::new(mark, missing));
+        (
+            Self {
+                spelling: spellings[0].clone(),
+                columns,
+                rows: 0,
+                outside: Outside::default(),
+                broken: None,
+            },
+            spellings,
+        )
+    }
+
+    fn add(&mut self, record: &Record, spellings: &[Spelling; 2]) {
+        self.rows += 1;
+        if record.last_line > record.line {
+            self.broken.get_or_insert((record.line, record.last_line));
+        }
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if !column.forced {
+                column.add(record, index, spellings);
+            }
+        }
+    }
+
+    /// The signs that mark missing cells in this table. No weight may be missing.
+    fn placeholders(&self, sheet: &Sheet<'_>, notes: &mut Notes) -> Vec<String> {
+        let (mut signs, mut examples) = (Vec::new(), Vec::new());
+        let is_table = notes.role == Role::Table;
+        let columns = self.columns.iter().filter(|column| is_table && kinds::is_mostly_placeholders(column));
+        for (place, sign) in columns.filter_map(|column| column.first_word.as_deref()) {
+            if !signs.contains(sign) && signs.len() < 8 {
+                let name = sheet.name(place.column - 1);
+                examples.push(format!("{} with {} on line {}", Quoted(&name), Quoted(sign), place.line));
+                signs.push(sign.clone());
+            }
+        }
+        if let Some(list) = listed(examples) {
+            notes.guess(
+                format_args!("a sign that fills most of a column marks missing cells: {list}"),
+                "text",
+            );
+        }
+        signs
+    }
+
+    fn report(&self, sheet: &Sheet<'_>, notes: &mut Notes) {
+        let numeric = || self.columns.iter().filter(|column| !column.is_text());
+        if let Some((place, cell)) = numeric().find_map(|column| column.first_grouped.as_deref()) {
+            notes.guess(format_args!("{} ({place}) has thousands separators", Quoted(cell)), "decimal");
+        }
+        let mut seen = Vec::new();
+        for marked in numeric().filter_map(|column| column.marked.as_deref()) {
+            let kind = if let Unit::Currency(_) = marked.unit { Unit::Currency(0) } else { marked.unit };
+            let (place, cell) = &marked.first;
+            if let Some(value) =
+                self.spelling.read(cell.as_bytes()).number().filter(|_| !seen.contains(&kind))
+            {
+                notes.guess(
+                    format_args!("{} ({place}) is read as {value}, and its like as numbers", Quoted(cell)),
+                    "text",
+                );
+                seen.push(kind);
+            }
+        }
+        self.outside.report(&sheet.layout, notes);
+        if let Some((first, last)) = self.broken {
+            notes.remark(format_args!("lines {first} to {last} are one row, joined by a quoted cell"));
+        }
+    }
+}

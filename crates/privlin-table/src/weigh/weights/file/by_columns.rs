@@ -1,0 +1,64 @@
+//! A weights file with a row for each name and a column for each output.
+
+use super::grid::{Grid, Kind, Series};
+use super::names_column::is_index;
+use crate::model::error::{Quoted, Result};
+use crate::weigh::weights::headings::heads_ids;
+use crate::weigh::weights::settle::OtherNames;
+use crate::weigh::weights::terms::Terms;
+
+/// The most columns that are kept as other names of the rows.
+const MOST_OTHER_NAMES: usize = 16;
+
+/// The terms with their names from column `names`, and the columns that could name them instead.
+pub(super) fn read(grid: &Grid<'_>, names: usize) -> Result<(Terms, Vec<OtherNames>)> {
+    let (sheet, mut notes) = (&grid.sheet, grid.notes.clone());
+    if names != 0 && grid.options.names.is_none() {
+        notes.guess(format_args!("the names are in column {}", names + 1), "names");
+    }
+    let mut excluded = sheet.find(&grid.options.text)?;
+    excluded.push(names);
+    if names != 0 && is_index(grid) {
+        excluded.push(0);
+        notes.remark("the first column only counts the rows, and is left out");
+    }
+
+    let (mut numbers, mut ids, mut remarks, mut empty) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for column in (0..grid.width()).filter(|column| !excluded.contains(column)) {
+        match grid.kind(column) {
+            Kind::Numbers if heads_ids(grid.label(column)) => ids.push(column),
+            Kind::Numbers => numbers.push(column),
+            Kind::Remarks => remarks.push(column),
+            Kind::Empty if grid.label(column).is_empty() => {}
+            Kind::Empty => empty.push(column),
+        }
+    }
+    // Some column was meant as weights, and the error should name a cell of it.
+    if numbers.is_empty() {
+        numbers.extend(ids.pop().or_else(|| remarks.pop()).or_else(|| empty.pop()));
+    }
+
+    let find = |columns: &[String]| sheet.find(columns);
+    let series = Series::pick(grid.layout, &numbers, find, |column| grid.label(column).to_owned())?;
+    let used = series.used();
+    for columns in [&mut ids, &mut remarks] {
+        columns.retain(|column| !used.contains(column));
+    }
+    if grid.layout.outputs.is_empty() {
+        grid.note_left_out(&mut notes, "text columns", remarks.iter().copied());
+        grid.note_left_out(&mut notes, "columns of IDs", ids.iter().copied());
+        grid.note_left_out(&mut notes, "empty columns", empty);
+    }
+
+    let spelling = grid.spelling(&used, &mut notes)?;
+    let (mut terms, intercept) =
+        grid.terms(grid.names(names), series, |row, column| (row, column), &spelling, notes)?;
+    terms.heading = grid.heading(names);
+
+    let other = |column: usize| {
+        let label = format!("column {}", Quoted(&sheet.name(column)));
+        OtherNames::new(label, grid.heading(column), grid.names(column), intercept)
+    };
+    let others = remarks.into_iter().chain(ids).filter(|_| grid.options.names.is_none());
+    Ok((terms, others.take(MOST_OTHER_NAMES).map(other).collect()))
+}

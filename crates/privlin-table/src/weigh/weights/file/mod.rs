@@ -1,0 +1,71 @@
+//! Reading a weights file. It is read in every way that makes sense, and the table's names choose later.
+
+mod by_columns;
+mod by_rows;
+mod grid;
+mod layout;
+mod names_column;
+mod pgs;
+
+use grid::Grid;
+pub use layout::WeightLayout;
+
+use super::settle::{Alternative, Open};
+use super::terms::Terms;
+use super::{Origin, Weights};
+use crate::model::error::{Cause, Result, Role};
+use crate::model::options::Options;
+use crate::read::npy;
+use crate::read::source::Source;
+
+impl Weights {
+    /// Reads a header, then a row for each message: its name, and a weight for each output.
+    ///
+    /// It needs no table, so a bad file is refused before a server hears anything.
+    pub fn read(source: Source, options: &Options) -> Result<Self> {
+        Self::read_with(source, options, &WeightLayout::default())
+    }
+
+    /// Like [`read`](Self::read), for a file whose parts are as `layout` says.
+    pub fn read_with(source: Source, options: &Options, layout: &WeightLayout) -> Result<Self> {
+        let read = readings(&source, options, layout);
+        let (terms, open) = read.map_err(|error| error.in_file(source.name(), Role::Weights))?;
+        Ok(Self { open: Some(open), ..Self::from_terms(Origin::File(source.name().to_owned()), terms) })
+    }
+}
+
+/// The usual reading, and the others.
+fn readings(source: &Source, options: &Options, layout: &WeightLayout) -> Result<(Terms, Open)> {
+    if source.start()?.starts_with(npy::MAGIC) {
+        return Err(Cause::Unsupported { format: "a .npy array, which has no names for its weights" }.into());
+    }
+    if layout.rows == Some(true) {
+        if options.header == Some(false) {
+            return Err(
+                Cause::Inapplicable { flag: "rows", reason: "it takes the names from a header" }.into()
+            );
+        }
+        let options = options.clone().header(true);
+        return Ok((by_rows::read(&Grid::read(source, &options, layout)?)?, Open::default()));
+    }
+
+    let grid = Grid::read(source, options, layout)?;
+    if let Some(read) = pgs::read(&grid) {
+        return read;
+    }
+    let given = grid.sheet.find(&options.names)?.pop();
+    let names = given.unwrap_or_else(|| names_column::guess(&grid));
+    let by_rows = by_rows::alternative(&grid);
+    let by_numbers = names_column::of_numbers(&grid, names).filter(|_| given.is_none()).and_then(|names| {
+        Some(Alternative { terms: by_columns::read(&grid, names).ok()?.0, likely: true, by_rows: false })
+    });
+    let alternatives: Vec<_> = by_rows.into_iter().chain(by_numbers).collect();
+
+    match by_columns::read(&grid, names) {
+        Ok((terms, other_names)) => Ok((terms, Open { other_names, alternatives, may_be_headed: false })),
+        Err(error) => {
+            let only = alternatives.into_iter().find(|alternative| alternative.by_rows && alternative.likely);
+            Ok((only.ok_or(error)?.terms, Open::default()))
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Weights from numbers in memory, such as those of a fitted model.
+
+use super::terms::{Row, Terms};
+use super::{Origin, Weights, no_notes};
+use crate::model::decimal::Decimal;
+use crate::model::error::{Cause, Result};
+
+mod sealed {
+    pub trait Sealed: Copy {
+        fn decimal(self) -> Option<super::Decimal>;
+    }
+}
+
+/// A number that weights can be made of: a [`Decimal`], or a finite `f64`, which stands for the shortest decimal
+/// that gives it back.
+pub trait WeightValue: sealed::Sealed {}
+
+impl WeightValue for Decimal {}
+impl WeightValue for f64 {}
+
+impl sealed::Sealed for Decimal {
+    fn decimal(self) -> Option<Decimal> {
+        Some(self)
+    }
+}
+
+impl sealed::Sealed for f64 {
+    fn decimal(self) -> Option<Decimal> {
+        Decimal::from_f64(self)
+    }
+}
+
+impl Weights {
+    /// `values` has, for each name in turn, its weight in each output. Every weight keeps 14 digits of its own, even
+    /// where that takes a longer query.
+    ///
+    /// ```
+    /// use privlin_table::Weights;
+    ///
+    /// // y = 0.5 (tea − 10) / 2 − (coffee − 20) / 4 + 7
+    /// let weights = Weights::new(["tea", "coffee"], ["y"], &[0.5, -1.0])?
+    ///     .center(&[10.0, 20.0])?
+    ///     .scale(&[2.0, 4.0])?
+    ///     .intercept(&[7.0])?;
+    /// assert!(weights.is_scaled());
+    /// # Ok::<(), privlin_table::Error>(())
+    /// ```
+    pub fn new(
+        names: impl IntoIterator<Item = impl Into<String>>,
+        outputs: impl IntoIterator<Item = impl Into<String>>,
+        values: &[impl WeightValue],
+    ) -> Result<Self> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let outputs: Vec<String> = outputs.into_iter().map(Into::into).collect();
+        if outputs.is_empty() {
+            return Err(Cause::NoWeights.into());
+        }
+        let owners = names.iter().flat_map(|name| std::iter::repeat_n(name, outputs.len()));
+        let values = decimals("weight", values, names.len().saturating_mul(outputs.len()), owners)?;
+        let row = |(name, weights): (String, &[Decimal])| Row::new(name, None, weights.to_vec());
+        let rows = names.into_iter().zip(values.chunks(outputs.len())).map(row).collect();
+        Ok(Self::from_terms(Origin::Memory, Terms::new(outputs, rows, no_notes())))
+    }
+
+    /// A number for each name, in their order, that is taken off its message's values. The server sees nothing of it.
+    pub fn center(mut self, centers: &[impl WeightValue]) -> Result<Self> {
+        let centers = self.of_each_row("centre", centers)?;
+        self.terms.rows.iter_mut().zip(centers).for_each(|(row, center)| row.center = Some(center));
+        Ok(self)
+    }
+
+    /// A number for each name, in their order, that its message's values are divided by after centring. See
+    /// [`is_scaled`](Self::is_scaled) for what a server can see of it.
+    pub fn scale(mut self, scales: &[impl WeightValue]) -> Result<Self> {
+        let scales = self.of_each_row("scale", scales)?;
+        self.terms.rows.iter_mut().zip(scales).try_for_each(|(row, scale)| row.set_scale(scale, None))?;
+        Ok(self)
+    }
+
+    /// A number for each output, that is added to it. The server sees nothing of it, and no name is then taken for
+    /// an intercept.
+    pub fn intercept(mut self, intercepts: &[impl WeightValue]) -> Result<Self> {
+        let outputs = &self.terms.outputs;
+        self.terms.intercepts = decimals("intercept", intercepts, outputs.len(), outputs.iter())?;
+        self.forget_other_way();
+        Ok(self)
+    }
+
+    fn of_each_row(&mut self, what: &'static str, values: &[impl WeightValue]) -> Result<Vec<Decimal>> {
+        self.forget_other_way();
+        decimals(what, values, self.terms.rows.len(), self.terms.rows.iter().map(|row| &row.name))
+    }
+
+    /// Numbers that were given for the rows or the outputs as they stand keep a file from being read the other way.
+    fn forget_other_way(&mut self) {
+        if let Some(open) = &mut self.open {
+            open.alternatives.clear();
+        }
+    }
+}
+
+/// `owners` has the name that each of `values` belongs to.
+fn decimals<'a>(
+    what: &'static str,
+    values: &[impl WeightValue],
+    expected: usize,
+    owners: impl Iterator<Item = &'a String>,
+) -> Result<Vec<Decimal>> {
+    if values.len() != expected {
+        return Err(Cause::ValueCount { what, expected, found: values.len() }.into());
+    }
+    let refusal =
+        |name: &String| Cause::BadValue { what, name: name.clone(), place: None, fault: "not finite" };
+    values
+        .iter()
+        .zip(owners)
+        .map(|(value, name)| value.decimal().ok_or_else(|| refusal(name).into()))
+        .collect()
+}

@@ -1,0 +1,126 @@
+//! Weights as a user gives them: a file, numbers in memory, or the names of a sum or a mean.
+
+mod file;
+mod headings;
+mod list;
+mod locate;
+mod memory;
+mod published;
+mod resolve;
+mod settings;
+mod settle;
+mod terms;
+
+pub use file::WeightLayout;
+pub use memory::WeightValue;
+pub use settings::IfMissing;
+use settings::Settings;
+use settle::Open;
+pub(crate) use terms::Row;
+use terms::Terms;
+
+use crate::model::decimal::digits;
+use crate::model::error::Role;
+use crate::model::notes::Notes;
+use crate::model::wording::Style;
+use crate::weigh::plan::{Keep, Weight};
+
+/// The digits of its own that a weight keeps when it is divided by a scale, and when it comes from memory. The
+/// first is centred as a rule. The second may not be, and its terms may cancel.
+const SCALED_DIGITS: i32 = 10;
+const MEMORY_DIGITS: i32 = 14;
+
+/// Weights for named messages, not yet tied to a table.
+///
+/// Where the table is at hand, [`resolve`](Self::resolve) is all it takes. A client of a server must not show
+/// whether its names were found. So it calls [`settled`](Self::settled) once, builds its query from
+/// [`locate`](Self::locate) and [`matrix`](Self::matrix), and resolves only after the download.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    origin: Origin,
+    terms: Terms,
+    /// What the table's names have yet to decide. `None` once they have.
+    open: Option<Open>,
+    ignored: Vec<String>,
+    expected_name: Option<String>,
+    settings: Settings,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Origin {
+    File(String),
+    /// The names of a sum or a mean, perhaps from a file.
+    List(Option<String>),
+    Memory,
+}
+
+impl Weights {
+    fn from_terms(origin: Origin, terms: Terms) -> Self {
+        Self {
+            origin,
+            terms,
+            open: Some(Open::default()),
+            ignored: Vec::new(),
+            expected_name: None,
+            settings: Settings::default(),
+        }
+    }
+
+    /// What was guessed or left out, a phrase for each. A guess ends with the flag that overrides it.
+    /// [`settled`](Self::settled) may add to them.
+    pub fn notes(&self) -> &[String] {
+        &self.terms.notes.lines
+    }
+
+    /// The [`notes`](Self::notes), for a reader who gives options in `style`.
+    pub fn worded_notes(&self, style: Style) -> Vec<String> {
+        self.terms.notes.worded(style)
+    }
+
+    /// Whether each weight is divided by a scale of its message. A single server can work out such scales from its
+    /// table, and so tell which messages they belong to.
+    pub fn is_scaled(&self) -> bool {
+        self.terms.wanted().any(|row| row.scale.is_some())
+    }
+
+    /// The significant digits of the longest weight, after any scaling and rounding.
+    pub fn significant_digits(&self) -> u32 {
+        let weights = self.of_all_outputs().map(|weight| digits(weight.value.reduced().magnitude));
+        weights.max().unwrap_or(0).unsigned_abs()
+    }
+
+    /// The weights that `output` puts on the `chosen` rows.
+    pub(crate) fn of_output(&self, output: usize, chosen: &[&Row]) -> Vec<Weight> {
+        let mut weights: Vec<_> =
+            chosen.iter().map(|row| Weight::new(row.weights[output], row.scale)).collect();
+        if let Some(digits) = self.settings.digits {
+            Weight::round(&mut weights, digits.get());
+        }
+        weights
+    }
+
+    fn of_all_outputs(&self) -> impl Iterator<Item = Weight> {
+        let chosen: Vec<&Row> = self.terms.wanted().collect();
+        (0..self.terms.outputs.len()).flat_map(move |output| self.of_output(output, &chosen))
+    }
+
+    pub(crate) fn keep(&self) -> Keep {
+        match self.origin {
+            Origin::Memory => Keep::Each(MEMORY_DIGITS),
+            _ if self.is_scaled() => Keep::Each(SCALED_DIGITS),
+            _ => Keep::Small,
+        }
+    }
+
+    pub(crate) fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+}
+
+fn no_notes() -> Notes {
+    Notes::new(Role::Weights)
+}

@@ -1,0 +1,137 @@
+//! Finding the weights' names in a table, and saying which are not there.
+
+use std::collections::HashMap;
+
+use super::published::Published;
+use super::terms::Row;
+use super::{Origin, Weights};
+use crate::model::description::Description;
+use crate::model::error::{Cause, Error, Quoted, Result, Role};
+use crate::model::names::{Index, folded};
+use crate::model::options::Messages;
+use crate::model::wording::{Message, Setting};
+use crate::weigh::plan::Plan;
+
+/// The unknown names that an error lists, and those of them that it gives a nearest name for. Each of the latter
+/// takes a pass over the table's names.
+const LISTED: usize = 100;
+const WITH_NEAREST: usize = 5;
+
+impl Weights {
+    /// Finds the names in a table, and scales the weights to its field. Rows of zeros are dropped. Weights that are
+    /// not [`settled`](Self::settled) yet are settled first.
+    pub fn resolve<'a>(&self, table: &'a Description) -> Result<Plan<'a>> {
+        let names = Published::of(table);
+        match self.open {
+            Some(_) => self.clone().settle(&names).plan(&names),
+            None => self.plan(&names),
+        }
+    }
+
+    fn plan<'a>(&self, names: &Published<'a>) -> Result<Plan<'a>> {
+        let in_file = |error| self.in_file(error, Role::Weights);
+        self.check_heading(names).map_err(in_file)?;
+        // Its advice names options of the whole command, which have no prefix.
+        self.check_known(names).map_err(|error| self.in_file(error, Role::Table))?;
+        self.support(names).and_then(|support| Plan::new(names.table, self, &support)).map_err(in_file)
+    }
+
+    fn in_file(&self, error: Error, role: Role) -> Error {
+        match &self.origin {
+            Origin::File(file) | Origin::List(Some(file)) => error.in_file(file, role),
+            Origin::List(None) | Origin::Memory => error,
+        }
+    }
+
+    fn check_heading(&self, Published { table, index, .. }: &Published<'_>) -> Result<()> {
+        if let Some(heading) = self.doubtful_heading(index) {
+            let reason = "it starts with a name from the table".into();
+            return Err(Cause::AmbiguousHeader { line: heading.line, reason }.into());
+        }
+        // The table took its IDs for values, so the same numbers would be taken for positions.
+        let Some(heading) = self.terms.heading.as_ref().filter(|_| has_numbered_rows(table)) else {
+            return Ok(());
+        };
+        let mut labels = table.text_columns().iter().flat_map(|text| text.cells());
+        match labels.find(|label| folded(label) == folded(&heading.text)) {
+            Some(column) => Err(Cause::NamedByPosition { column: column.clone() }.into()),
+            None => Ok(()),
+        }
+    }
+
+    /// Reports all unknown names at once.
+    fn check_known(&self, names: &Published<'_>) -> Result<()> {
+        let unknown: Vec<&Row> = self.terms.rows.iter().filter(|row| names.lacks(&row.name)).collect();
+        let Some((first, others)) = unknown.split_first() else { return Ok(()) };
+        let nearest = names.index.nearest(&first.name);
+        let error = Error::from(Cause::UnknownName { name: first.name.clone(), place: first.place, nearest });
+
+        let mut advice = Message::new(also_unknown(others, &names.index));
+        if let Some(option) = self.terms.other_way {
+            advice = advice
+                .text("; if the file runs the other way, use ")
+                .setting(Setting::new(option).switch(true));
+        }
+        if has_numbered_rows(names.table) {
+            advice = advice.text("; the table's rows are numbered: if a column names them, load it with ");
+            advice = advice.setting(Setting::new("names").any("COLUMN"));
+        } else if !self.settings.ignore_unknown && self.terms.wanted().any(|row| names.has(&row.name)) {
+            let without = if others.is_empty() { " goes on without it" } else { " goes on without them" };
+            advice = advice.text("; ").setting(Setting::new("ignore-unknown").switch(true)).text(without);
+        }
+        Err(error.advise(advice))
+    }
+
+    /// The rows that have a weight, with their messages, in ascending order.
+    fn support(&self, names: &Published<'_>) -> Result<Vec<(usize, &Row)>> {
+        let (mut seen, mut support) = (HashMap::new(), Vec::new());
+        for row @ Row { name, place, .. } in &self.terms.rows {
+            let message = match names.find(name, *place) {
+                Ok(message) => message,
+                // A text column, or a name that the table repeats, matters only when it is chosen.
+                Err(_) if !row.is_wanted() => continue,
+                Err(error) => return Err(error),
+            };
+            if let Some(first) = seen.insert(message, row) {
+                return Err(self.repeated(first, row));
+            }
+            if row.is_wanted() {
+                support.push((message, row));
+            }
+        }
+        support.sort_unstable_by_key(|&(message, _)| message);
+        if support.is_empty() { Err(Cause::NoWeights.into()) } else { Ok(support) }
+    }
+
+    fn repeated(&self, first: &Row, second: &Row) -> Error {
+        let (name, places) = (second.name.clone(), first.place.zip(second.place));
+        match (&self.origin, places) {
+            // A list has no other column to take the names from.
+            (Origin::List(_), Some((first, second))) => {
+                Error::from(Cause::RepeatedName { name, places: None })
+                    .advise(Message::new(format_args!(", at {first} and at {second}; keep one")))
+            }
+            _ => Cause::RepeatedName { name, places }.into(),
+        }
+    }
+}
+
+fn has_numbered_rows(table: &Description) -> bool {
+    let is_numbered = || table.names().iter().zip(1..).all(|(name, position)| name.parse() == Ok(position));
+    table.orientation() == Messages::Rows && is_numbered()
+}
+
+/// The end of a message that has named one unknown name.
+fn also_unknown(rows: &[&Row], index: &Index<'_>) -> String {
+    let entry =
+        |(i, row): (usize, &&Row)| match (i + 1 < WITH_NEAREST).then(|| index.nearest(&row.name)).flatten() {
+            Some(nearest) => format!("{} (nearest {})", Quoted(&row.name), Quoted(&nearest)),
+            None => Quoted(&row.name).to_string(),
+        };
+    let list = rows.iter().take(LISTED - 1).enumerate().map(entry).collect::<Vec<_>>().join(", ");
+    match rows.len() + 1 {
+        1 => String::new(),
+        all @ ..=LISTED => format!("; {all} names are unknown, also {list}"),
+        all => format!("; {all} names are unknown, also {list} and {} more", all - LISTED),
+    }
+}
