@@ -74,7 +74,7 @@ impl Columns for Reader<'_> {
 
 /// The caller already has the exception that stopped the reading.
 fn unless_stopped<T>(result: Result<T>) -> privlin_table::Result<T> {
-    result.map_err(|_: Error| Cause::Io(std::io::ErrorKind::Interrupted.into()).into())
+    result.map_err(|_: Error| Cause::Cancelled.into())
 }
 
 impl Batch {

@@ -37,13 +37,8 @@ impl Table {
             Ok(given.layout(given.table()?, "")?.keep_empty_rows(given.switch("keep_empty_rows")?))
         })?;
         task::run(py, progress, move |caller| {
-            // A load cannot be told to stop, so one that nobody waits for is unwound. That prints nothing.
-            let report = |done, total| {
-                if !caller.progress(done, total) {
-                    std::panic::resume_unwind(Box::new(()));
-                }
-            };
-            Ok(privlin_table::Table::load_with_progress(Source::open(&path)?, &options, report)?.into())
+            let go_on = |done, total| caller.progress(done, total);
+            Ok(privlin_table::Table::load_while(Source::open(&path)?, &options, go_on)?.into())
         })
     }
 

@@ -37,8 +37,7 @@ mod model;
 mod read;
 mod weigh;
 
-pub use build::table::{Data, Table};
-pub use build::{Part, Shard, Survey};
+pub use build::{Data, Part, Shard, Survey, Table};
 pub use model::decimal::Decimal;
 pub use model::description::{Description, Plane, TextColumn, Version2};
 pub use model::error::{Cause, Error, Place, Result};

@@ -14,7 +14,7 @@ fn table(bytes: &[u8], options: &Options) {
     let json = serde_json::to_vec(description).unwrap();
     assert_eq!(&serde_json::from_slice::<Description>(&json).unwrap(), description);
     let plan = Weights::mean(description.names().last()).resolve(description).unwrap();
-    let results = match table.data() {
+    let results = match &table.planes()[0] {
         Data::Goldilocks(dataset) => plan.results(&dataset.select(plan.support()).unwrap()),
         Data::Mersenne127(dataset) => plan.results(&dataset.select(plan.support()).unwrap()),
     };

@@ -2,13 +2,31 @@
 
 use privlin::{Dataset, Integer};
 
+use super::part::Part;
 use super::precision::Precision;
-use crate::build::table::Data;
+use super::table::Data;
 use crate::model::decimal::{Decimal, Packed};
 use crate::model::error::{Cause, Result};
 use crate::model::missing::RunsBuilder;
 use crate::model::scale::FieldKind;
-use crate::read::columns::{Pass, Strip, Word};
+use crate::read::columns::{Columns, Pass, Roles, Strip, Word, read_through};
+
+/// Takes the last pass over `columns`, whose messages have `length` cells. Returns what these rows add to the
+/// description, and the planes.
+pub(super) fn fill(
+    columns: &mut dyn Columns,
+    roles: &Roles,
+    precision: &Precision<'_>,
+    length: usize,
+) -> Result<(Part, Vec<Data>)> {
+    let mut filler = Filler::new(precision, length)?;
+    let (rows, labels) = read_through(columns, roles, &mut filler)?;
+    let surveyed_rows = if roles.by_rows { precision.messages() } else { length };
+    if rows != surveyed_rows {
+        return Err(Cause::Changed.into());
+    }
+    Ok(Part::new(filler, length, labels))
+}
 
 /// What is counted of a message while it is filled.
 #[derive(Default)]

@@ -1,12 +1,12 @@
-//! Loading a table from a file.
+//! Loading a table from a file: `read` opens it as columns, and this room builds them.
 
-use crate::build::table::Table;
+use super::table::Table;
+use super::whole::{build, build_transposed};
 use crate::model::error::{Result, Role};
 use crate::model::notes::Notes;
 use crate::model::options::Options;
-use crate::read::formats::Format;
+use crate::read::open::{Opened, Shortcut, open};
 use crate::read::source::{Progress, Source};
-use crate::read::{npy, text};
 
 impl Table {
     /// Reads delimited text or a .npy array, and with the crate's features a Parquet file, a workbook, or a zip
@@ -22,24 +22,40 @@ impl Table {
         options: &Options,
         mut progress: impl FnMut(u64, u64),
     ) -> Result<Self> {
-        let mut notes = Notes::new(Role::Table);
-        let progress = &mut Progress::new(&source, &mut progress);
-        let loaded = read(&source, options, &mut notes, progress);
-        // A file that is being rewritten can look damaged in any way.
-        let table = source
-            .check_unchanged()
-            .and(loaded)
-            .map_err(|error| error.in_file(source.name(), Role::Table))?;
-        progress.finish();
-        Ok(table.after_notes(notes))
+        Self::load_while(source, options, |done, total| {
+            progress(done, total);
+            true
+        })
+    }
+
+    /// Like [`load_with_progress`](Self::load_with_progress), but fails with `Cause::Cancelled` as soon as `go_on`
+    /// returns false.
+    #[doc(hidden)]
+    pub fn load_while(
+        source: Source,
+        options: &Options,
+        mut go_on: impl FnMut(u64, u64) -> bool,
+    ) -> Result<Self> {
+        let loaded = load(&source, options, &mut Progress::new(&source, &mut go_on));
+        loaded.map_err(|error| error.in_file(source.name(), Role::Table))
     }
 }
 
-fn read(source: &Source, options: &Options, notes: &mut Notes, progress: &mut Progress<'_>) -> Result<Table> {
-    match Format::of(source, options, notes)? {
-        Format::Npy => npy::load(source, options, progress),
-        #[cfg(feature = "parquet")]
-        Format::Parquet => crate::read::formats::parquet::load(source, options, notes, progress),
-        format => text::load(source, format, options, notes, progress),
-    }
+fn load(source: &Source, options: &Options, progress: &mut Progress<'_>) -> Result<Table> {
+    let mut notes = Notes::new(Role::Table);
+    let built = open(source, options, &mut notes, progress).and_then(|opened| {
+        let Opened { mut columns, options, shortcut } = opened;
+        match shortcut {
+            None => build(&mut *columns, &options, None, notes),
+            Some(Shortcut::Surveyed(surveyed)) => build(&mut *columns, &options, Some(surveyed), notes),
+            Some(Shortcut::Transposed { may_round }) => {
+                build_transposed(&mut *columns, &options, may_round, notes)
+            }
+        }
+    });
+    // A file that is being rewritten can look damaged in any way, so that cause goes before any other.
+    source.check_unchanged()?;
+    let table = built?;
+    progress.finish()?;
+    Ok(table)
 }

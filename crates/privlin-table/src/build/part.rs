@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fill::Filler;
 use super::precision::Precision;
-use crate::build::table::Data;
+use super::table::{Data, Table};
 use crate::model::decimal::Decimal;
 use crate::model::description::{Description, Detail, SUM_DIGITS, TextColumn};
 use crate::model::error::{Quoted, Result};
@@ -15,7 +15,7 @@ use crate::model::missing::{Runs, RunsBuilder};
 use crate::model::notes::{Notes, listed};
 use crate::model::options::Messages;
 use crate::model::wording::Message;
-use crate::read::columns::misfit;
+use crate::read::columns::{Roles, misfit};
 
 /// What the rows of one shard add to the description of the whole table: labels, missing cells and sums.
 ///
@@ -41,15 +41,46 @@ impl Part {
         (part, data)
     }
 
+    /// The table that has these rows and no others.
+    pub(super) fn into_table(
+        self,
+        planes: Vec<Data>,
+        precision: &Precision<'_>,
+        names: Names,
+        mut notes: Notes,
+    ) -> Result<Table> {
+        let mut joined = Joined::new(precision, names);
+        joined.add(self)?;
+        let description = joined.describe(&mut notes);
+        Ok(Table { description, planes, notes })
+    }
+
     /// The number of rows.
     pub fn length(&self) -> usize {
         self.length
     }
 }
 
+/// What a description calls the messages and the text columns.
+pub(super) struct Names {
+    pub orientation: Messages,
+    pub messages: Vec<String>,
+    pub labels: Vec<String>,
+}
+
+impl Names {
+    /// The names where the columns are the messages.
+    pub fn of_columns(roles: Roles) -> Self {
+        let names = |columns: Vec<(usize, String)>| columns.into_iter().map(|(_, name)| name).collect();
+        Self { orientation: Messages::Columns, messages: names(roles.numbers), labels: names(roles.labels) }
+    }
+}
+
 /// Parts, joined in the order of their rows.
 pub(super) struct Joined<'a> {
     precision: &'a Precision<'a>,
+    orientation: Messages,
+    names: Vec<String>,
     pub length: usize,
     text: Vec<TextColumn>,
     missing: BTreeMap<usize, RunsBuilder>,
@@ -58,10 +89,20 @@ pub(super) struct Joined<'a> {
 }
 
 impl<'a> Joined<'a> {
-    pub fn new(precision: &'a Precision<'a>, labels: impl IntoIterator<Item = String>) -> Self {
+    pub fn new(precision: &'a Precision<'a>, names: Names) -> Self {
+        let Names { orientation, messages: names, labels } = names;
         let text = labels.into_iter().map(|name| TextColumn { name, cells: Vec::new() }).collect();
         let sums = vec![vec![0; precision.messages()]; precision.planes.len()];
-        Self { precision, length: 0, text, missing: BTreeMap::new(), vanished: BTreeMap::new(), sums }
+        Self {
+            precision,
+            orientation,
+            names,
+            length: 0,
+            text,
+            missing: BTreeMap::new(),
+            vanished: BTreeMap::new(),
+            sums,
+        }
     }
 
     pub fn add(&mut self, part: Part) -> Result<()> {
@@ -95,19 +136,20 @@ impl<'a> Joined<'a> {
         Ok(())
     }
 
-    pub fn describe(self, orientation: Messages, names: Vec<String>, notes: &mut Notes) -> Description {
+    pub fn describe(self, notes: &mut Notes) -> Description {
         let precision = self.precision;
         let sums = self.missing.keys().map(|&message| (message, self.sum(message))).collect();
         let missing = self.missing.into_iter().map(|(message, runs)| (message, runs.finish())).collect();
         let detail = Detail {
             planes: precision.planes.clone(),
-            roundings: (0..names.len()).map(|message| precision.rounding(message)).collect(),
+            roundings: (0..self.names.len()).map(|message| precision.rounding(message)).collect(),
             least_largest: precision.least_largest(),
             sums,
             file_names: BTreeMap::new(),
         };
-        let (scale, length, text) = (precision.scale, self.length, self.text);
-        let mut description = Description { scale, orientation, length, names, text, missing, detail };
+        let Self { orientation, names, length, text, .. } = self;
+        let mut description =
+            Description { scale: precision.scale, orientation, length, names, text, missing, detail };
         description.tell_names_apart();
         report(&description, precision, &self.vanished, notes);
         description

@@ -7,6 +7,8 @@
 use super::survey::{Reach, Spans};
 use crate::model::decimal::{Decimal, POWERS, Span};
 use crate::model::description::{MAX_PLANES, Plane};
+use crate::model::error::{Cause, Error, Quoted, Result};
+use crate::model::options::Options;
 use crate::model::scale::{FieldKind, Scale};
 
 /// The digits of its own largest value that every line keeps.
@@ -15,21 +17,30 @@ const KEPT_DIGITS: i32 = 15;
 /// one, so the weights that suit that suit all.
 const PLANE_DIGITS: [i32; 4] = [2, 4, 9, 17];
 /// Messages that have their digits get the later planes too if they have at most this many cells, or are at most
-/// an eighth of all, and if that takes at most [`SPARE_PLANES`].
-const SPARE_CELLS: usize = 1 << 20;
-const SPARE_PLANES: usize = 4;
+/// an eighth of all, and if that takes at most [`EXTRA_PLANES`].
+const EXTRA_CELLS: usize = 1 << 20;
+const EXTRA_PLANES: usize = 4;
 
-/// Why a table has no scale.
-pub(super) enum Refusal {
-    TooManyMessages,
-    /// The planes run out between the largest line and this one, the smallest. The file's columns come after the
-    /// messages.
-    Range {
-        smallest: usize,
-        largest: usize,
-    },
+/// The most digits that `--digits` takes. A rounded table keeps no more.
+const MOST_DIGITS: u32 = 18;
+
+/// The option `--digits`, checked.
+pub(super) fn given_digits(options: &Options) -> Result<Option<i32>> {
+    match options.digits {
+        Some(digits) if !(1..=MOST_DIGITS).contains(&digits) => {
+            let expected = "a number of digits from 1 to 18";
+            Err(Cause::BadOption { value: digits.to_string(), expected }.into())
+        }
+        digits => Ok(digits.map(|digits| digits as i32)),
+    }
 }
 
+/// How an error refers to the column of this name.
+pub(super) fn column_called(name: &str) -> String {
+    format!("column {}", Quoted(name))
+}
+
+/// The field and the planes of a table, and the unit to which each series is rounded.
 pub(super) struct Precision<'a> {
     pub scale: Scale,
     pub planes: Vec<Plane>,
@@ -41,78 +52,78 @@ pub(super) struct Precision<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Line {
+struct Series {
     reach: Reach,
     /// The unit that it must reach.
     need: i32,
     /// Whether it takes the planes that others need, though it has its digits.
-    spare: bool,
+    takes_extra_digits: bool,
 }
 
-impl Line {
+impl Series {
+    fn new(reach: Reach, digits: Option<i32>) -> Self {
+        let need = reach.finest.max(reach.top - digits.unwrap_or(KEPT_DIGITS));
+        Self { reach, need, takes_extra_digits: false }
+    }
+
+    /// Whether it takes a plane whose unit is finer than 10^`unit`.
     fn goes_below(self, unit: i32) -> bool {
-        self.need < unit || (self.spare && self.reach.finest < unit)
+        self.need < unit || (self.takes_extra_digits && self.reach.finest < unit)
     }
 }
 
 impl<'a> Precision<'a> {
-    pub fn choose(spans: &'a Spans, digits: Option<i32>) -> Result<Self, Refusal> {
+    /// Chooses from a survey. `called` says how an error refers to a series, given its position: the messages come
+    /// first, and then the crossing columns.
+    pub fn choose(spans: &'a Spans, digits: Option<i32>, called: impl Fn(usize) -> String) -> Result<Self> {
         let count = spans.messages.len();
-        let reaches = spans
-            .messages
-            .iter()
-            .map(|&span| Reach::of(span))
-            .chain(spans.crossing.iter().flatten().copied());
-        let need = |reach: Reach| reach.finest.max(reach.top - digits.unwrap_or(KEPT_DIGITS));
-        let mut lines: Vec<Line> =
-            reaches.map(|reach| Line { reach, need: need(reach), spare: false }).collect();
-        let lowest = lines.iter().map(|line| line.need).min().unwrap_or(0);
+        if spans.length == 0 || count == 0 {
+            return Err(Cause::NoRows.into());
+        }
+        spans.check_room()?;
+        let too_many = || Cause::Description { reason: format!("no field has room for {count} messages") };
 
-        let whole = spans.messages.iter().fold(Span::default(), |whole, &span| whole.union(span));
+        let reaches = spans.messages.iter().map(|&span| Reach::of(span));
+        let reaches = reaches.chain(spans.crossing.iter().flatten().copied());
+        let mut series: Vec<Series> = reaches.map(|reach| Series::new(reach, digits)).collect();
+        let lowest = series.iter().map(|series| series.need).min().unwrap_or(0);
+
         let served = match digits {
-            None => whole,
-            Some(_) => {
-                let largest = spans.messages.iter().zip(&lines).map(|(span, line)| {
-                    if spans.crossing.is_none() {
-                        span.largest().nearest(line.need)
-                    } else {
-                        span.largest().beyond(line.need)
-                    }
-                });
-                largest.collect::<Span>().down_to(lowest)
-            }
+            None => spans.messages.iter().fold(Span::default(), |whole, &span| whole.union(span)),
+            Some(_) => largest_after_rounding(spans, &series).down_to(lowest),
         };
-        let mut scale = Scale::choose(served, count).ok_or(Refusal::TooManyMessages)?;
+        let mut scale = Scale::choose(served, count).ok_or_else(too_many)?;
         let first = Plane { unit: scale.unit, largest: scale.largest };
 
-        let idle = |line: &&Line| line.need >= first.unit && line.reach.finest < first.unit;
-        let idle = lines[..count].iter().filter(idle).count();
-        let cheap =
-            digits.is_none() && (idle.saturating_mul(spans.length) <= SPARE_CELLS || idle <= count / 8);
-        lines[..count].iter_mut().for_each(|line| line.spare = cheap);
-        let mut planes = stack(first, &lines, lowest, digits.is_some());
-        if planes.len() > SPARE_PLANES {
-            lines.iter_mut().for_each(|line| line.spare = false);
-            planes = stack(first, &lines, lowest, digits.is_some());
+        // These messages keep enough digits in the first plane, but not all that they have.
+        let could_gain = |series: &&Series| series.need >= first.unit && series.reach.finest < first.unit;
+        let could_gain = series[..count].iter().filter(could_gain).count();
+        let is_cheap = could_gain.saturating_mul(spans.length) <= EXTRA_CELLS || could_gain <= count / 8;
+        for message in &mut series[..count] {
+            message.takes_extra_digits = is_cheap && digits.is_none();
+        }
+        let mut planes = choose_planes(first, &series, lowest, digits.is_some());
+        if planes.len() > EXTRA_PLANES {
+            for message in &mut series[..count] {
+                message.takes_extra_digits = false;
+            }
+            planes = choose_planes(first, &series, lowest, digits.is_some());
         }
         if planes.len() > MAX_PLANES {
-            let tops = || (0..lines.len()).filter(|&i| lines[i].reach.finest < lines[i].reach.top);
-            let top = |&i: &usize| lines[i].reach.top;
-            let (smallest, largest) = (tops().min_by_key(top), tops().rev().max_by_key(top));
-            return Err(Refusal::Range { smallest: smallest.unwrap_or(0), largest: largest.unwrap_or(0) });
+            return Err(too_wide_a_range(&series, called));
         }
 
         let last = planes[planes.len() - 1].unit;
-        let unit = |&line: &Line| match digits {
-            Some(_) => line.need.max(last),
+        let unit = |&series: &Series| match digits {
+            Some(_) => series.need.max(last),
             None => {
-                planes.iter().map(|plane| plane.unit).find(|&unit| !line.goes_below(unit)).unwrap_or(last)
+                planes.iter().map(|plane| plane.unit).find(|&unit| !series.goes_below(unit)).unwrap_or(last)
             }
         };
-        let units: Vec<i32> = lines.iter().map(unit).collect();
-        scale.rounded |= lines[..count].iter().zip(&units).any(|(line, &unit)| line.reach.finest < unit);
+        let units: Vec<i32> = series.iter().map(unit).collect();
+        scale.rounded |= series[..count].iter().zip(&units).any(|(series, &unit)| series.reach.finest < unit);
         let widest = planes.iter().fold(0, |widest, plane| plane.largest.max(widest));
-        scale.field = FieldKind::holding(count, widest).ok_or(Refusal::TooManyMessages)?;
+        scale.field = FieldKind::holding(count, widest).ok_or_else(too_many)?;
         Ok(Self { scale, planes, units, spans: &spans.messages, given: digits.is_some() })
     }
 
@@ -172,6 +183,25 @@ impl<'a> Precision<'a> {
     }
 }
 
+/// The span of the messages' largest values, once `--digits` has rounded them.
+fn largest_after_rounding(spans: &Spans, series: &[Series]) -> Span {
+    let rounded = |(span, series): (&Span, &Series)| match spans.crossing {
+        None => span.largest().nearest(series.need),
+        // A cell may be rounded to its column's finer unit instead, so the bound must not fall below it.
+        Some(_) => span.largest().beyond(series.need),
+    };
+    spans.messages.iter().zip(series).map(rounded).collect()
+}
+
+/// The error for a table that would take too many planes. It names the smallest series and the largest.
+fn too_wide_a_range(series: &[Series], called: impl Fn(usize) -> String) -> Error {
+    let nonzero = || (0..series.len()).filter(|&i| series[i].reach.finest < series[i].reach.top);
+    let top = |&i: &usize| series[i].reach.top;
+    let smallest = called(nonzero().min_by_key(top).unwrap_or(0));
+    let largest = called(nonzero().rev().max_by_key(top).unwrap_or(0));
+    Cause::Range { smallest, largest }.into()
+}
+
 /// The most, in units of 10^`unit`, that is left of values below 10^`top` after rounding to 10^`before`.
 fn left_over(before: i32, top: i32, unit: i32) -> u128 {
     let power = |exponent: i32| POWERS[(exponent - unit).min(38) as usize];
@@ -183,10 +213,10 @@ fn left_over(before: i32, top: i32, unit: i32) -> u128 {
 }
 
 /// Adds planes until one reaches the unit `lowest`, or there are too many.
-fn stack(first: Plane, lines: &[Line], lowest: i32, given: bool) -> Vec<Plane> {
+fn choose_planes(first: Plane, series: &[Series], lowest: i32, given: bool) -> Vec<Plane> {
     let (mut planes, mut before) = (vec![first], first.unit);
     while lowest < before && planes.len() <= MAX_PLANES {
-        let pending = || lines.iter().filter(|line| line.goes_below(before)).map(|line| line.reach);
+        let pending = || series.iter().filter(|series| series.goes_below(before)).map(|series| series.reach);
         let top = pending().map(|reach| reach.top).max().unwrap_or(before).min(before);
         let finest = if given { lowest } else { pending().map(|reach| reach.finest).min().unwrap_or(lowest) };
         let digits =

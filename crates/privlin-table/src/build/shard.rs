@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::part::{Joined, Part};
-use super::precision::Precision;
+use super::fill::fill;
+use super::part::{Joined, Names, Part};
+use super::precision::{Precision, column_called, given_digits};
 use super::survey::Spans;
-use super::{choose, column_called, digits, fill, names_of, survey};
-use crate::build::table::Table;
+use super::table::Table;
 use crate::model::description::Description;
 use crate::model::error::{Cause, Quoted, Result, Role};
 use crate::model::notes::Notes;
@@ -50,11 +50,9 @@ impl Survey {
     /// Reads some rows, which may be none.
     pub fn of(columns: &mut impl Columns, options: &Options) -> Result<Self> {
         let roles = roles(columns, options)?;
-        Ok(Self::named(survey(columns, &roles)?, &roles))
-    }
-
-    fn named(spans: Spans, roles: &Roles) -> Self {
-        Self { spans, names: names_of(roles.numbers.clone()), labels: names_of(roles.labels.clone()) }
+        let spans = Spans::of(columns, &roles)?;
+        let names = Names::of_columns(roles);
+        Ok(Self { spans, names: names.messages, labels: names.labels })
     }
 
     /// The number of rows.
@@ -67,7 +65,7 @@ impl Survey {
         if self.length() == 0 || other.length() == 0 {
             return Ok(if self.length() == 0 { other } else { self });
         }
-        self.check_columns(&other)?;
+        self.check_columns(&other.names, &other.labels)?;
         self.spans.length =
             self.length().checked_add(other.length()).ok_or_else(|| misfit("too many rows"))?;
         for (span, other) in self.spans.messages.iter_mut().zip(other.spans.messages) {
@@ -87,15 +85,12 @@ impl Survey {
         if length == 0 {
             return Ok(Shard { table: None, part: Part::default() });
         }
-        let own = Self::named(Spans::default(), &roles);
-        self.check_columns(&own)?;
+        let names = Names::of_columns(roles.clone());
+        self.check_columns(&names.messages, &names.labels)?;
         let precision = self.precision(options)?;
         let (part, planes) = fill(columns, &roles, &precision, length)?;
-        let mut joined = Joined::new(&precision, own.labels);
-        joined.add(part.clone())?;
-        let mut notes = Notes::new(Role::Table);
-        let description = joined.describe(Messages::Columns, own.names, &mut notes);
-        Ok(Shard { table: Some(Table { description, planes, notes }), part })
+        let table = part.clone().into_table(planes, &precision, names, Notes::new(Role::Table))?;
+        Ok(Shard { table: Some(table), part })
     }
 
     /// The description of the whole table and its [`notes`](Table::notes) in `style`, from the parts of all its shards in the
@@ -107,8 +102,15 @@ impl Survey {
         style: Style,
     ) -> Result<(Description, Vec<String>)> {
         let precision = self.precision(options)?;
-        let mut joined = Joined::new(&precision, self.labels.iter().cloned());
-        parts.into_iter().try_for_each(|part| joined.add(part))?;
+        let names = Names {
+            orientation: Messages::Columns,
+            messages: self.names.clone(),
+            labels: self.labels.clone(),
+        };
+        let mut joined = Joined::new(&precision, names);
+        for part in parts {
+            joined.add(part)?;
+        }
         if joined.length != self.length() {
             return Err(misfit(format!(
                 "the parts have {} rows, and the survey {}",
@@ -117,7 +119,7 @@ impl Survey {
             )));
         }
         let mut notes = Notes::new(Role::Table);
-        let description = joined.describe(Messages::Columns, self.names.clone(), &mut notes);
+        let description = joined.describe(&mut notes);
         Ok((description, notes.worded(style)))
     }
 
@@ -125,13 +127,11 @@ impl Survey {
         if self.names.len() != self.spans.messages.len() {
             return Err(misfit("the survey is damaged"));
         }
-        choose(&self.spans, digits(options)?, |message| column_called(&self.names[message]))
+        Precision::choose(&self.spans, given_digits(options)?, |message| column_called(&self.names[message]))
     }
 
-    fn check_columns(&self, other: &Self) -> Result<()> {
-        for (kind, own, other) in
-            [("numbers", &self.names, &other.names), ("text", &self.labels, &other.labels)]
-        {
+    fn check_columns(&self, names: &[String], labels: &[String]) -> Result<()> {
+        for (kind, own, other) in [("numbers", &self.names[..], names), ("text", &self.labels[..], labels)] {
             let differs = |&i: &usize| own.get(i) != other.get(i);
             if let Some(i) = (0..own.len().max(other.len())).find(differs) {
                 let [a, b] = [own, other]

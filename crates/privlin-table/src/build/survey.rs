@@ -4,17 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::decimal::{Decimal, Span, digits};
 use crate::model::error::Result;
-use crate::model::limits::check_room;
-use crate::read::columns::{Pass, Strip, Word};
+use crate::model::limits::{check_room, check_room_for_messages};
+use crate::read::columns::{Columns, Pass, Roles, Strip, Word, read_through};
 
-/// About the bytes that loading takes for a message, apart from its values, and for a column that crosses them.
-const MESSAGE_BYTES: u64 = 350;
+/// About the bytes that loading takes for each crossing column: see [`Spans::crossing`].
 const CROSSING_BYTES: u64 = 40;
-
-/// Fails if the process has no room to load so many messages, however short.
-pub(crate) fn check_room_for(messages: usize) -> Result<()> {
-    check_room(MESSAGE_BYTES.saturating_mul(messages as u64), "the table's messages")
-}
 
 /// The digits that some values occupy, as exponents of ten.
 #[derive(Clone, Copy, Debug)]
@@ -55,9 +49,18 @@ pub(super) struct Spans {
 }
 
 impl Spans {
+    /// Takes the first pass over `columns`.
+    pub fn of(columns: &mut dyn Columns, roles: &Roles) -> Result<Self> {
+        let width = roles.numbers.len();
+        let mut spans = Self::new(if roles.by_rows { 0 } else { width }, roles.by_rows);
+        let (rows, _) = read_through(columns, roles, &mut spans)?;
+        spans.length = if roles.by_rows { width } else { rows };
+        Ok(spans)
+    }
+
     /// Fails if the process has no room for what is still to come for each line, which is about half of all.
     pub fn check_room(&self) -> Result<()> {
-        check_room_for(self.messages.len() / 2)?;
+        check_room_for_messages(self.messages.len() / 2)?;
         check_room(CROSSING_BYTES * self.crossing.as_ref().map_or(0, Vec::len) as u64, "the table's columns")
     }
 
@@ -74,7 +77,7 @@ impl Pass for Spans {
     fn strip(&mut self, message: usize, offset: usize, strip: Strip<'_>) -> Result<()> {
         if message >= self.messages.len() {
             if message >= self.messages.capacity() {
-                check_room_for(message)?;
+                check_room_for_messages(message)?;
             }
             self.messages.resize(message + 1, Span::default());
         }

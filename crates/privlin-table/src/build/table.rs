@@ -30,7 +30,8 @@ impl Table {
         &self.description
     }
 
-    /// The first plane of the messages. Unless the columns differ much in size, there is no other.
+    /// The first plane alone. If the table has more, what is computed from it lacks their digits.
+    #[deprecated(note = "this drops every plane but the first; use `planes`, and answer from each")]
     pub fn data(&self) -> &Data {
         &self.planes[0]
     }
@@ -51,7 +52,8 @@ impl Table {
         self.notes.worded(style)
     }
 
-    /// The first plane alone, and its description.
+    /// The first plane alone, and a description of just that plane.
+    #[deprecated(note = "this drops every plane but the first; use `into_planes`")]
     pub fn into_parts(mut self) -> (Description, Data) {
         (self.description.into_first_plane(), self.planes.swap_remove(0))
     }
@@ -59,11 +61,5 @@ impl Table {
     /// The description and all the planes.
     pub fn into_planes(self) -> (Description, Vec<Data>) {
         (self.description, self.planes)
-    }
-
-    /// Puts a reader's notes in front.
-    pub(crate) fn after_notes(self, mut notes: Notes) -> Self {
-        notes.append(self.notes);
-        Self { notes, ..self }
     }
 }

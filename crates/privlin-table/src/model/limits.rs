@@ -43,6 +43,13 @@ pub(crate) fn check_room(bytes: u64, what: &'static str) -> Result<()> {
     if granted { Ok(()) } else { Err(Cause::Memory { what, bytes }.into()) }
 }
 
+/// Fails if the process has no room to load so many messages, however short.
+pub(crate) fn check_room_for_messages(messages: usize) -> Result<()> {
+    /// About the bytes that loading takes for a message, apart from its values.
+    const MESSAGE_BYTES: u64 = 350;
+    check_room(MESSAGE_BYTES.saturating_mul(messages as u64), "the table's messages")
+}
+
 /// Adds up the memory of labels on a first pass, and fails as soon as they would not fit.
 #[derive(Default)]
 pub(crate) struct LabelRoom {

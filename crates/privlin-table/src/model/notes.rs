@@ -35,10 +35,6 @@ impl Notes {
         self.messages.push(note);
     }
 
-    pub fn append(&mut self, later: Self) {
-        later.messages.into_iter().for_each(|note| self.push(note));
-    }
-
     pub fn worded(&self, style: Style) -> Vec<String> {
         self.messages.iter().map(|note| note.worded(style)).collect()
     }

@@ -6,6 +6,7 @@ pub(crate) mod cell;
 pub(crate) mod columns;
 pub(crate) mod formats;
 pub(crate) mod npy;
+pub(crate) mod open;
 pub(crate) mod source;
-pub(crate) mod steady;
+mod steady;
 pub(crate) mod text;

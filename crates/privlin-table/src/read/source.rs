@@ -183,37 +183,44 @@ impl<R: Read> Read for Unpacking<R> {
     }
 }
 
-/// Reports how far the two passes over a source have come.
+/// Reports how far the two passes over a source have come, and lets the caller stop them.
 pub(crate) struct Progress<'a> {
     source: &'a Source,
-    report: &'a mut dyn FnMut(u64, u64),
-    before: u64,
-    done: u64,
+    /// Takes the bytes done and their total, and returns whether to go on.
+    report: &'a mut dyn FnMut(u64, u64) -> bool,
+    /// The bytes of the passes that are over.
+    earlier_passes: u64,
+    /// The bytes last reported. A reader may go back in the file, but the report never falls.
+    reported: u64,
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(source: &'a Source, report: &'a mut dyn FnMut(u64, u64)) -> Self {
-        Self { source, report, before: 0, done: 0 }
+    pub fn new(source: &'a Source, report: &'a mut dyn FnMut(u64, u64) -> bool) -> Self {
+        Self { source, report, earlier_passes: 0, reported: 0 }
     }
 
+    /// Reports if more has been read, and fails if the caller then says to stop.
     #[inline]
-    pub fn update(&mut self) {
-        let done = self.before + self.source.position.get().min(self.source.size);
-        if done > self.done {
-            self.done = done;
-            (self.report)(done, 2 * self.source.size);
+    pub fn update(&mut self) -> Result<()> {
+        let done = self.earlier_passes + self.source.position.get().min(self.source.size);
+        if done > self.reported {
+            self.reported = done;
+            if !(self.report)(done, 2 * self.source.size) {
+                return Err(Cause::Cancelled.into());
+            }
         }
+        Ok(())
     }
 
     pub fn start_second_pass(&mut self) {
-        self.before = self.source.size;
+        self.earlier_passes = self.source.size;
         self.source.position.set(0);
     }
 
-    /// A container has bytes that no pass reads.
-    pub fn finish(&mut self) {
-        self.before = 2 * self.source.size;
+    /// Reports the total. The passes may end short of it, since a container has bytes that neither reads.
+    pub fn finish(&mut self) -> Result<()> {
+        self.earlier_passes = 2 * self.source.size;
         self.source.position.set(0);
-        self.update();
+        self.update()
     }
 }

@@ -17,7 +17,7 @@ fn golden() -> Value {
 
 #[test]
 fn a_description_has_its_documented_json() {
-    let (description, _) = load(TABLE).into_parts();
+    let (description, _) = load(TABLE).into_planes();
     assert_eq!(serde_json::to_value(&description).unwrap(), golden());
     assert_eq!(serde_json::from_value::<Description>(golden()).unwrap(), description);
     assert_eq!(description.missing(1).collect::<Vec<_>>(), [0..2, 3..4]);
@@ -27,7 +27,7 @@ fn a_description_has_its_documented_json() {
 #[test]
 fn long_runs_of_missing_cells_take_a_few_bytes() {
     let (description, _) =
-        load(format!("a,b\n{}{}", "1,2\n".repeat(300), "1,\n".repeat(20_000))).into_parts();
+        load(format!("a,b\n{}{}", "1,2\n".repeat(300), "1,\n".repeat(20_000))).into_planes();
     let json = serde_json::to_string(&description).unwrap();
     assert!(json.len() < 300, "{json}");
     assert_eq!(serde_json::from_str::<Description>(&json).unwrap().missing(1).next(), Some(300..20_300));

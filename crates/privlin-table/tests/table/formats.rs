@@ -34,3 +34,32 @@ fn a_small_gzip_of_a_huge_row_is_refused_by_a_limit() {
     let cell = [gzip(b"t,a\n"), repeated(b'x', 2000)].concat();
     assert_refused(load_with(cell, &Options::default()), &["line 2", "limit of 67108864 bytes"]);
 }
+
+#[test]
+fn a_load_stops_at_whichever_report_its_callback_says() {
+    use privlin_table::{Cause, Options, Source, Table};
+    let files = [
+        format!("a,b\n{}", "1.5,2\n".repeat(30_000)).into_bytes(),
+        crate::npy_file(1, "'|u1'", false, "(1000, 150)", &[7; 150_000]),
+        #[cfg(feature = "parquet")]
+        include_bytes!("files/codecs-1.parquet").to_vec(),
+    ];
+    for file in files {
+        let load = |stop_at: usize| {
+            let mut reports = 0;
+            let table =
+                Table::load_while(Source::from_bytes("table", &file[..]), &Options::default(), |_, _| {
+                    reports += 1;
+                    reports != stop_at
+                });
+            (table, reports)
+        };
+        let (table, all) = load(usize::MAX);
+        assert!(table.is_ok() && all >= 3, "{all} reports");
+        for stop_at in [1, all / 2, all - 1, all] {
+            let (table, reports) = load(stop_at);
+            assert!(matches!(table.unwrap_err().cause(), Cause::Cancelled));
+            assert_eq!(reports, stop_at);
+        }
+    }
+}

@@ -58,7 +58,7 @@ fn run<'a>(table: &'a Table, weights: &Weights) -> Results<'a> {
         plan.results(&query.recover(&demand, &dataset.answer(&query).unwrap()).unwrap()).unwrap()
     }
     let plan = weights.resolve(table.description()).unwrap();
-    match table.data() {
+    match &table.planes()[0] {
         Data::Goldilocks(dataset) => exchange(&plan, dataset),
         Data::Mersenne127(dataset) => exchange(&plan, dataset),
     }

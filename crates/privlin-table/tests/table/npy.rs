@@ -101,7 +101,7 @@ fn a_late_float_with_one_more_digit_or_a_larger_value_sets_the_scale() {
     {
         let mut values = vec![1.0000000000000002; 20_000];
         (values[0], values[19_999]) = (5.0, late);
-        let (description, _) = load(doubles("(10000, 2)", &values)).into_parts();
+        let (description, _) = load(doubles("(10000, 2)", &values)).into_planes();
         assert_eq!((description.scale(), description.largest().to_string()), (scale, largest.to_owned()));
     }
 }
@@ -156,6 +156,23 @@ fn results_are_written_as_doubles_with_nan_for_missing() {
 }
 
 #[test]
+fn results_have_the_bytes_that_another_writer_gives() {
+    use npyz::WriterBuilder;
+    for rows in [1, 10, 12_345] {
+        let table = load(format!("a\n{}", "1.5\n".repeat(rows)));
+        let mut file = Vec::new();
+        run(&table, &read_weights("column,s,d\na,1,-2\n").unwrap()).write_npy(&mut file).unwrap();
+
+        let mut expected = Vec::new();
+        let options = npyz::WriteOptions::new().default_dtype().shape(&[rows as u64, 2]);
+        let mut array = options.writer(&mut expected).begin_nd().unwrap();
+        array.extend([1.5f64, -3.0].repeat(rows)).unwrap();
+        array.finish().unwrap();
+        assert!(file == expected, "{rows} rows");
+    }
+}
+
+#[test]
 fn every_spelling_of_a_type_that_numpy_reads_is_read() {
     let (short, double) = ((-2i16).to_ne_bytes(), 0.5f64.to_ne_bytes());
     let cases: [(&str, &[u8], &str); 7] = [
@@ -195,7 +212,7 @@ fn lines_longer_than_a_batch_are_read_in_pieces() {
     ] {
         let table =
             load_with(npy_file(1, "'<i8'", fortran, shape, &data), &Options::default().messages(orientation));
-        assert_eq!(&integers(table.unwrap().data()), expected);
+        assert_eq!(&integers(&table.unwrap().planes()[0]), expected);
     }
 }
 

@@ -93,6 +93,18 @@ fn every_column_and_message_keeps_its_digits_within_the_published_error() {
 }
 
 #[test]
+#[allow(deprecated)]
+fn the_deprecated_accessors_give_the_first_plane() {
+    let table = crate::load("large,small\n1e30,1e-10\n");
+    assert_eq!(table.planes().len(), 2);
+    let first = integers(&table.planes()[0]);
+    assert_eq!(integers(table.data()), first);
+    let expected = table.description().first_plane();
+    let (description, data) = table.into_parts();
+    assert_eq!((Version2(description), integers(&data)), (Version2(expected), first));
+}
+
+#[test]
 fn the_first_plane_is_the_table_on_one_scale_and_bounds_the_others() {
     for seed in 0..200 {
         let grid = wild_grid(&mut rng(seed));
@@ -101,7 +113,7 @@ fn the_first_plane_is_the_table_on_one_scale_and_bounds_the_others() {
         let fits = all.iter().flatten().all(|value| rounded(value, &unit(&all, 24)) == *value);
         let scale = power(-description.scale());
         assert!(description.is_rounded() != fits && (fits || scale == unit(&all, 18)), "seed {seed}");
-        for (value, found) in all.into_iter().zip(integers(table.data()).concat()) {
+        for (value, found) in all.into_iter().zip(integers(&table.planes()[0]).concat()) {
             assert_eq!(rounded(&value.unwrap_or_default(), &scale), &scale * found, "seed {seed}");
         }
         assert!(

@@ -1,5 +1,6 @@
 //! Exact decimal numbers.
 
+pub(crate) mod float;
 mod packed;
 mod rounding;
 mod span;
@@ -52,7 +53,7 @@ impl Decimal {
 
     /// The shortest decimal that gives `value` back. `None` if it is not finite.
     pub fn from_f64(value: f64) -> Option<Self> {
-        crate::read::columns::shortest_double(value).unpack(&[])
+        float::shortest_double(value).unpack(&[])
     }
 
     /// The nearest double.

@@ -90,9 +90,30 @@ impl Detail {
 
 /// All that a client needs to know of a table. It is the same for every client, whatever its weights.
 ///
-/// Its serde form and `==` are those of version 1, which knows the [`first_plane`](Self::first_plane) alone.
-/// [`Version2`] stores and compares all of it. Deserialising checks it, and refuses one beyond the limits of
-/// [`check_size`](Self::check_size) before it takes much more memory than its input.
+/// Deserialising checks it, and refuses one beyond the limits of [`check_size`](Self::check_size) before it takes
+/// much more memory than its input.
+///
+/// # Store and compare it through [`Version2`]
+///
+/// On its own, a description is stored and compared as version 1 of the format has it. That is only its
+/// [`first_plane`](Self::first_plane): no later planes, no errors of single messages and no means. Programs that
+/// read version 1 rely on that form, and on a description being equal to what they read back.
+///
+/// ```
+/// use privlin_table::{Options, Source, Table, Version2};
+///
+/// let file = "large,small\n1e30,1e-10\n";
+/// let table = Table::load(Source::from_bytes("table.csv", file), &Options::default())?;
+/// let whole = table.description();
+/// assert_eq!(whole.planes().len(), 2);
+///
+/// assert!(*whole == whole.first_plane());
+/// assert!(Version2(whole) != Version2(&whole.first_plane()));
+///
+/// let Version2(read) = serde_json::from_str(&serde_json::to_string(&Version2(whole))?)?;
+/// assert!(Version2(&read) == Version2(whole));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Description {
     pub(crate) scale: Scale,
@@ -104,6 +125,7 @@ pub struct Description {
     pub(crate) detail: Detail,
 }
 
+/// Compares the first planes alone. Compare [`Version2`]s to take in everything.
 impl PartialEq for Description {
     fn eq(&self, other: &Self) -> bool {
         let Self { scale, orientation, length, names, text, missing, detail: _ } = self;

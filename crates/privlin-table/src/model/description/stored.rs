@@ -190,6 +190,7 @@ impl<'a> Written<'a> {
     }
 }
 
+/// Writes version 1, which has the first plane alone. Serialise a [`Version2`] to keep everything.
 impl Serialize for Description {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         Written::first(self).serialize(serializer)

@@ -1,9 +1,10 @@
-//! The list of causes. The files beside this one word them.
+//! The causes of errors. `message.rs` has the text for each.
 
 use std::io;
 
 use super::Place;
 use crate::model::options::Delimiter;
+use crate::model::scale::FieldKind;
 
 /// What went wrong. Lines, rows and columns count from 1.
 #[derive(Debug)]
@@ -103,11 +104,14 @@ pub enum Cause {
     /// A description contradicts itself, or is out of bounds.
     Description { reason: String },
     /// A plan was used with another field than its table's.
-    WrongField { expected: crate::FieldKind, found: crate::FieldKind },
+    WrongField { expected: FieldKind, found: FieldKind },
     /// The recovered matrix has another shape than the plan asked for.
     ResultShape { expected: (usize, usize), found: (usize, usize) },
     /// A result is larger than any that the described table can give.
     ResultRange { output: String, row: usize },
     /// The library refused a dataset or a demand.
     Library(privlin::Error),
+    /// The caller's callback stopped the loading.
+    #[doc(hidden)]
+    Cancelled,
 }

@@ -1,15 +1,14 @@
 //! Why a table, weights or a description were refused.
 
 mod cause;
-mod numbers;
-mod reading;
-mod weights;
+mod message;
 
 use std::{fmt, io};
 
 pub use cause::Cause;
+use message::{Voice, message};
 
-use crate::model::wording::{Message, Setting, Style, Worded};
+use crate::model::wording::{Message, Style, Worded};
 
 /// A result whose error is this crate's.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -95,34 +94,13 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
-fn at(place: &Option<Place>) -> String {
-    place.map(|place| format!("{place}: ")).unwrap_or_default()
-}
-
-/// Names the options of one file in one style.
-#[derive(Clone, Copy)]
-struct Voice {
-    style: Style,
-    role: Role,
-}
-
-impl Voice {
-    fn option(self, name: &'static str) -> String {
-        self.setting(Setting::new(name))
-    }
-
-    fn setting(self, setting: Setting) -> String {
-        setting.of(self.role).worded(self.style)
-    }
-}
-
 impl Worded for Error {
     fn worded(&self, style: Style) -> String {
         let Details { cause, file, role, advice } = &*self.0;
-        let voice = Voice { style, role: *role };
-        let text = [reading::word, numbers::word, weights::word].iter().find_map(|word| word(cause, voice));
         let file = file.as_ref().map(|file| format!("{file}: ")).unwrap_or_default();
-        file + &text.unwrap_or_else(|| format!("{cause:?}")) + &advice.clone().of(*role).worded(style)
+        let text = message(cause, Voice { style, role: *role });
+        let advice = advice.clone().of(*role).worded(style);
+        format!("{file}{text}{advice}")
     }
 }
 

@@ -1,12 +1,12 @@
 //! Results, and writing them.
 
 mod label;
+pub(crate) mod npy;
 mod output;
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
-use npyz::WriterBuilder;
 pub use output::Output;
 pub(crate) use output::Values;
 
@@ -93,9 +93,7 @@ impl<'a> Results<'a> {
     /// Text columns are left out. It buffers and flushes.
     pub fn write_npy(&self, writer: impl Write) -> io::Result<()> {
         let mut writer = BufWriter::new(writer);
-        let shape = [self.table.length() as u64, self.outputs.len() as u64];
-        let mut array =
-            npyz::WriteOptions::new().default_dtype().shape(&shape).writer(&mut writer).begin_nd()?;
+        writer.write_all(&npy::header(self.table.length(), self.outputs.len()))?;
         let mut columns: Vec<_> =
             self.outputs.iter().map(|output| (output.name(), output.doubles())).collect();
         for row in 1..=self.table.length() {
@@ -105,10 +103,9 @@ impl<'a> Results<'a> {
                     let message = format!("row {row} of {} is too large for a double", Quoted(name));
                     return Err(io::Error::new(io::ErrorKind::InvalidData, message));
                 }
-                array.push(&value)?;
+                writer.write_all(&value.to_ne_bytes())?;
             }
         }
-        array.finish()?;
         writer.flush()
     }
 }

@@ -1,8 +1,8 @@
 //! From numbers of any type and layout to short runs of integers or of decimals.
 
-use super::float::{shortest_double, shortest_half, shortest_single};
 use super::numbers::{Cells, Element, Numbers};
 use super::strip::Strip;
+use crate::model::decimal::float::{shortest_double, shortest_half, shortest_single};
 use crate::model::decimal::{Decimal, Packed};
 use crate::model::number::plain;
 

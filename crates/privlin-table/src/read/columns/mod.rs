@@ -1,16 +1,12 @@
 //! The one way into a table: every format hands over typed columns.
 
 mod decoder;
-mod float;
 mod identifiers;
 mod numbers;
 mod roles;
 mod sink;
 mod strip;
 
-pub(crate) use float::shortest_double;
-#[cfg(feature = "parquet")]
-pub(crate) use float::{shortest_half, shortest_single};
 pub(crate) use identifiers::review as review_identifiers;
 pub use numbers::{Element, Native, Numbers};
 pub(crate) use roles::{Roles, check_options, find};

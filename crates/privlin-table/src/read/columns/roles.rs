@@ -16,6 +16,7 @@ pub(super) enum Role {
     LeftOut,
 }
 
+#[derive(Clone)]
 pub(crate) struct Roles {
     pub(super) of_columns: Vec<Role>,
     /// The columns that are handed over as numbers. There is at least one.
@@ -114,7 +115,7 @@ impl Roles {
     }
 
     /// With rows as messages: their names, and the columns' names as labels if the format gave any.
-    pub fn turn(
+    pub fn names_by_rows(
         self,
         columns: &dyn Columns,
         rows: usize,

@@ -6,19 +6,23 @@ use std::io::{self, Read};
 
 use header::Header;
 
-use crate::build::check_room_for;
-use crate::build::table::Table;
 use crate::model::error::{Cause, Result};
+use crate::model::limits::check_room_for_messages;
 use crate::model::options::{Messages, Options};
+pub(crate) use crate::model::results::npy::MAGIC;
 use crate::read::columns::{Column, Columns, Element, Numbers, Sink};
+use crate::read::open::{Opened, Shortcut};
 use crate::read::source::{Progress, Source};
-
-pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// The bytes that are read at once. More rows at a time make turning them into columns faster.
 const BATCH: std::ops::RangeInclusive<u64> = 1 << 16..=1 << 22;
 
-pub(crate) fn load(source: &Source, options: &Options, progress: &mut Progress<'_>) -> Result<Table> {
+/// Reads the header, which gives the array's type and shape.
+pub(crate) fn open<'a>(
+    source: &'a Source,
+    options: &Options,
+    progress: &'a mut Progress<'_>,
+) -> Result<Opened<'a>> {
     let given =
         [("header", options.header == Some(true)), ("skip", options.skip.is_some_and(|lines| lines > 0))];
     if let Some((flag, _)) = given.into_iter().find(|(_, given)| *given) {
@@ -33,25 +37,22 @@ pub(crate) fn load(source: &Source, options: &Options, progress: &mut Progress<'
         header.shape.reverse();
         header.fortran = !header.fortran;
     }
-    let mut array = Array { source, progress, header };
+    let array = Array { source, progress, header };
     // Nothing is allocated for the columns until the file is seen to have a number for each.
     let row = (header.shape[1] * header.element.size()) as u64;
     let found = io::copy(&mut array.data()?.take(row), &mut io::sink())?;
     if found < row {
         return Err(array.wrong_length(found).into());
     }
-    check_room_for(header.shape[1])?;
-    if !transposed {
-        return Table::build(&mut array, &options.clone().number_rows(by_rows && options.number_rows), None);
-    }
-    // Integers are kept whole, so their columns need no looking after.
+    check_room_for_messages(header.shape[1])?;
+    // Integers are kept whole, unless `--digits` is given.
     let may_round =
         options.digits.is_some() || matches!(header.element, Element::F16 | Element::F32 | Element::F64);
-    Table::build_transposed(&mut array, may_round, options).map_err(|error| match *error.cause() {
-        Cause::Infinite { row, column, negative } => {
-            Cause::Infinite { row: column, column: row, negative }.into()
-        }
-        _ => error,
+    Ok(Opened {
+        columns: Box::new(array),
+        // With columns as messages, an array ignores `--number-rows`, which other formats refuse.
+        options: options.clone().number_rows(by_rows && options.number_rows),
+        shortcut: transposed.then_some(Shortcut::Transposed { may_round }),
     })
 }
 
@@ -107,11 +108,11 @@ impl Columns for Array<'_, '_> {
                     true => sink.numbers(line, numbers.in_columns(count))?,
                     false => sink.numbers(start, numbers.in_rows(piece))?,
                 }
-                self.progress.update();
+                self.progress.update()?;
             }
         }
         found += io::copy(&mut reader, &mut io::sink())?;
-        self.progress.update();
+        self.progress.update()?;
         if found == self.header.bytes() { Ok(()) } else { Err(self.wrong_length(found).into()) }
     }
 }

@@ -7,6 +7,7 @@ use super::Record;
 use crate::model::decimal::Decimal;
 use crate::model::error::Result;
 use crate::model::limits::Limit;
+use crate::model::options::Options;
 
 const EXTENT: Limit = Limit::new(20_000_000, "cells in a sheet, from its first corner to its last");
 const TEXT: Limit = Limit::new(128 << 20, "bytes in the cells of a sheet");
@@ -120,7 +121,7 @@ impl Grid {
 
     /// How many cells hold a number, typed or as text.
     pub fn numbers(&self) -> usize {
-        let cells = super::layout::Lenient::new(&crate::Options::default());
+        let cells = super::layout::Lenient::new(&Options::default());
         self.entries.iter().filter(|entry| cells.is_number(self.cell(entry).as_bytes())).count()
     }
 

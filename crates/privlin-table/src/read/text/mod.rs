@@ -1,14 +1,14 @@
 //! Tables whose layout must be guessed: delimited text, and the sheets of a workbook.
 //!
 //! An [`Origin`] gives rows of cells. [`layout`] makes every guess about them. A [`Sheet`] then gives the rows of
-//! data, a [`Survey`] finds what each column holds, and [`load`] hands the columns over.
+//! data, a [`Survey`] finds what each column holds, and [`open`] hands the columns over.
 
 mod body;
+mod columns;
 mod encoding;
 #[cfg_attr(not(all(feature = "parquet", feature = "workbooks")), allow(dead_code))]
 mod grid;
 mod layout;
-mod load;
 mod origin;
 mod record;
 mod records;
@@ -16,6 +16,7 @@ mod survey;
 mod tally;
 
 use body::Outside;
+pub(crate) use columns::open;
 pub(crate) use encoding::Text;
 #[cfg(feature = "parquet")]
 pub(crate) use grid::MIDNIGHT;
@@ -24,7 +25,6 @@ pub(crate) use grid::{Grid, GridBuilder, Value};
 use layout::Layout;
 #[cfg(feature = "parquet")]
 pub(crate) use layout::join_header;
-pub(crate) use load::load;
 use origin::Origin;
 pub(crate) use record::Record;
 pub(crate) use survey::Survey;

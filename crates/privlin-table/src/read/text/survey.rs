@@ -25,7 +25,7 @@ impl Survey {
         text: &[usize],
         options: &Options,
         notes: &mut Notes,
-        tick: &mut dyn FnMut(),
+        tick: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Self> {
         // Trying the sample first spares most files with decimal commas a pass.
         let (mut trial, spellings) =
@@ -42,7 +42,7 @@ impl Survey {
                 (Self::start(sheet, text, mark, missing), LabelRoom::default());
             survey.outside = sheet.walk(&mut |record| {
                 survey.add(record, &spellings);
-                tick();
+                tick()?;
                 let mut labels = labels.iter().filter(|&&column| survey.columns[column].is_text());
                 labels.try_for_each(|&column| room.add(record.cell(column).len()))
             })?;

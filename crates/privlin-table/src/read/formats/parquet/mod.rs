@@ -12,7 +12,7 @@ use pandas::Pandas;
 use parquet::column::reader::get_column_reader;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
-pub(crate) use table::{grid, load};
+pub(crate) use table::{grid, open};
 use values::{Meaning, Piece};
 
 use super::guard::{damaged, guarded};

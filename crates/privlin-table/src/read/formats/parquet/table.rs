@@ -2,24 +2,24 @@
 
 use super::values::{Meaning, Piece};
 use super::{Field, File};
-use crate::build::table::Table;
 use crate::model::decimal::Decimal;
+use crate::model::decimal::float::{shortest_double, shortest_half, shortest_single};
 use crate::model::error::{Cause, Result};
 use crate::model::limits::LabelRoom;
 use crate::model::notes::Notes;
 use crate::model::options::{Messages, Options};
-use crate::read::columns::{
-    Column, Columns, Element, Numbers, Sink, shortest_double, shortest_half, shortest_single,
-};
+use crate::read::columns::{Column, Columns, Element, Numbers, Sink};
+use crate::read::open::Opened;
 use crate::read::source::{Progress, Source};
 use crate::read::text::{Grid, GridBuilder, MIDNIGHT, Value};
 
-pub(crate) fn load(
-    source: &Source,
+/// Reads the footer, which says what each column holds.
+pub(crate) fn open<'a>(
+    source: &'a Source,
     options: &Options,
     notes: &mut Notes,
-    progress: &mut Progress<'_>,
-) -> Result<Table> {
+    progress: &'a mut Progress<'_>,
+) -> Result<Opened<'a>> {
     let given = [
         ("skip", options.skip.is_some_and(|lines| lines > 0)),
         ("stop", options.stop.is_some()),
@@ -42,7 +42,11 @@ pub(crate) fn load(
         _ => Column::text(&field.name),
     };
     let (columns, timed) = (file.fields.iter().map(column).collect(), vec![false; file.fields.len()]);
-    Table::build(&mut Typed { file, columns, timed, progress }, options, None)
+    Ok(Opened {
+        columns: Box::new(Typed { file, columns, timed, progress }),
+        options: options.clone(),
+        shortcut: None,
+    })
 }
 
 struct Typed<'a, 'b> {
@@ -72,7 +76,7 @@ impl Columns for Typed<'_, '_> {
             sink.label(column, text)
         };
         self.file.read(&mut |column, piece| {
-            self.progress.update();
+            self.progress.update()?;
             match piece {
                 Piece::Label(text) => label(sink, column, text),
                 Piece::Moment(text) => {

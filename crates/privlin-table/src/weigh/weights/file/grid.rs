@@ -134,7 +134,7 @@ impl<'a> Grid<'a> {
         let mut is_text = vec![true; self.width()];
         columns.iter().for_each(|&column| is_text[column] = false);
         let text: Vec<usize> = (0..self.width()).filter(|&column| is_text[column]).collect();
-        let survey = Survey::take(&self.sheet, &text, self.options, notes, &mut || {})?;
+        let survey = Survey::take(&self.sheet, &text, self.options, notes, &mut || Ok(()))?;
         // Such a word is a number by itself, in another unit than the rest of its column: 60% beside 40.
         let mut words = columns.iter().filter_map(|&column| survey.columns[column].first_word.as_deref());
         match words.find(|(_, cell)| survey.spelling.read(cell.as_bytes()).number().is_some()) {

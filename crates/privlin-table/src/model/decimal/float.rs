@@ -2,7 +2,7 @@
 
 use std::sync::{LazyLock, OnceLock};
 
-use crate::model::decimal::{Decimal, Packed};
+use super::{Decimal, Packed};
 use crate::model::number::plain;
 
 /// Every power of five that fits a machine word.

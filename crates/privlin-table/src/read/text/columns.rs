@@ -3,23 +3,23 @@
 use super::body::stop_advice;
 use super::layout::{header_rows_advice, kinds};
 use super::{Notes, Sheet, Survey, listed};
-use crate::build::Surveyed;
-use crate::build::table::Table;
 use crate::model::error::{Cause, Error, Quoted, Result};
 use crate::model::options::{Messages, Options};
 use crate::model::wording::Setting;
 use crate::read::cell::{Cell, Spelling};
 use crate::read::columns::{Column, Columns, Sink, check_options};
 use crate::read::formats::Format;
+use crate::read::open::{Opened, Shortcut, Surveyed};
 use crate::read::source::{Progress, Source};
 
-pub(crate) fn load(
-    source: &Source,
+/// Guesses the layout, and takes a first pass to find what each column holds.
+pub(crate) fn open<'a>(
+    source: &'a Source,
     format: Format,
     options: &Options,
     notes: &mut Notes,
-    progress: &mut Progress<'_>,
-) -> Result<Table> {
+    progress: &'a mut Progress<'_>,
+) -> Result<Opened<'a>> {
     check_options(options)?;
     let mut sheet = Sheet::open_as(source, format, options, notes)?;
     let (forced, is_unnamed) = kinds::labels(&sheet, &sheet.find(options.text.iter().chain(&options.names))?);
@@ -39,9 +39,14 @@ pub(crate) fn load(
     let count = is_count.then(|| sheet.has_index() && sheet.sample[0].cell(0) == b"1");
 
     let Survey { spelling, columns, rows, .. } = survey;
-    let known = Surveyed { rows, spans: columns.into_iter().map(|column| column.span).collect() };
+    let surveyed = Surveyed { rows, spans: columns.into_iter().map(|column| column.span).collect() };
     sheet.sample = Vec::new();
-    Table::build(&mut Typed { sheet, sorted, spelling, count, progress }, options, Some(known))
+    Ok(Opened {
+        columns: Box::new(Typed { sheet, sorted, spelling, count, progress }),
+        // The spelling applies `--missing`, with the file's own decimal mark.
+        options: Options { missing: Vec::new(), ..options.clone() },
+        shortcut: Some(Shortcut::Surveyed(surveyed)),
+    })
 }
 
 /// Positions in the file. A column with neither a name nor a cell is in neither list.
@@ -156,7 +161,7 @@ impl Columns for Typed<'_, '_> {
                     },
                 }
             }
-            progress.update();
+            progress.update()?;
             labels.iter().try_for_each(|&column| sink.label(column, &record.label(column)))
         })
     }
