@@ -1,0 +1,257 @@
+//! Σ polynomial × ciphertext modulo each prime, exactly, through transforms in doubles.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use fhe_math::zq::Modulus;
+
+use super::batch::{Batch, Polynomials};
+use super::cpu::{Complex, Cpu, Integers, LANES, Point, dispatch};
+use super::cut::{Cut, PANEL};
+use super::fft::Fft;
+use super::modular::{Factor, centre};
+use super::{Cancel, check_cancel, in_parallel};
+use crate::digits::Digits;
+use crate::error::Result;
+use crate::ring;
+use crate::wire::Ciphertext;
+
+/// 1.5·2⁵². Added to a number within ±2⁵¹, it leaves the nearest integer in the low bits of the double. That converts
+/// either way in any vector unit.
+const MAGIC: f64 = (3u64 << 51) as f64;
+
+/// Spectra lie so many points further apart than their length, so that their starts do not share a set of the cache.
+const PADDING: usize = 6;
+
+/// For one term and one limb of its ciphertext: two neighbouring points of the mask, and those of the body.
+type Entry = [[Complex; 2]; 2];
+
+/// Writes the polynomials that multiply the ciphertext of some index.
+pub(super) type Fill<'a> = &'a mut dyn FnMut(usize, &mut [Integers]) -> Result<()>;
+
+/// One thread's buffers.
+#[derive(Default)]
+pub(super) struct Scratch {
+    coefficients: Vec<Integers>,
+    /// The spectrum of each term of a panel.
+    inputs: Vec<Point>,
+    /// For each prime and limb, the spectra of the mask's sum and of the body's.
+    totals: Vec<Point>,
+}
+
+/// Ciphertexts that are ready to be multiplied by polynomials and added up.
+pub(super) struct Multiplier {
+    cut: Cut,
+    primes: Vec<i64>,
+    panels: Vec<Panel>,
+}
+
+/// The spectra of a few ciphertexts' terms.
+struct Panel {
+    ciphertexts: Range<usize>,
+    terms: usize,
+    /// In the order in which they are read: by pair of points, by prime and limb, and by term.
+    entries: Vec<Entry>,
+}
+
+impl Multiplier {
+    /// Transforms the ciphertexts that `ciphertext` gives, divided by `divisor` modulo each prime.
+    pub fn new(
+        fft: &Fft,
+        cut: Cut,
+        primes: &[Modulus],
+        divisor: u64,
+        ciphertext: &(dyn Fn(usize) -> Ciphertext + Sync),
+        cancel: Cancel<'_>,
+    ) -> Result<Self> {
+        let size = cut.ciphertexts_per_panel();
+        let panels = in_parallel(cut.panels(), &|panel| {
+            check_cancel(cancel)?;
+            let indices = panel * size..cut.ciphertexts.min((panel + 1) * size);
+            let ciphertexts: Vec<_> = indices.clone().map(ciphertext).collect();
+            let entries = entries(fft, cut, primes, divisor, &ciphertexts);
+            Ok(Panel { terms: indices.len() * cut.input.count, ciphertexts: indices, entries })
+        })?;
+        Ok(Self { cut, primes: primes.iter().map(|prime| **prime as i64).collect(), panels })
+    }
+
+    /// The sum in each lane. Of the bodies it gives only the coefficients at the multiples of `stride`.
+    ///
+    /// `fill` gets zeros at first, and then the coefficients as it left them.
+    pub fn apply(&self, fft: &Fft, scratch: &mut Scratch, stride: usize, fill: Fill<'_>) -> Result<Batch> {
+        let Scratch { coefficients, inputs, totals } = scratch;
+        let points = fft.points();
+        let pitch = points + PADDING;
+        coefficients.clear();
+        coefficients.resize(2 * points, [0; LANES]);
+        inputs.resize(PANEL * pitch, Point::default());
+        totals.resize(totals.len().max(2 * self.cut.own_limbs() * pitch), Point::default());
+        let totals = &mut totals[..2 * self.cut.own_limbs() * pitch];
+
+        for (index, panel) in self.panels.iter().enumerate() {
+            let mut spectra = inputs.chunks_exact_mut(pitch);
+            for ciphertext in panel.ciphertexts.clone() {
+                fill(ciphertext, coefficients)?;
+                for (limb, spectrum) in (0..self.cut.input.count).zip(&mut spectra) {
+                    transform_limb(fft, coefficients, self.cut.input, limb, &mut spectrum[..points]);
+                }
+            }
+            dispatch!(fft.processor, |cpu| multiply(cpu, panel, inputs, totals, pitch, index == 0));
+        }
+
+        let mut batch = Batch::default();
+        for (totals, &q) in totals.chunks_exact_mut(2 * self.cut.own.count * pitch).zip(&self.primes) {
+            let mut masks = Vec::new();
+            let mut bodies = Vec::new();
+            for limb in totals.chunks_exact_mut(2 * pitch) {
+                let (mask, body) = limb.split_at_mut(pitch);
+                fft.inverse(&mut mask[..points], 1);
+                fft.inverse(&mut body[..points], stride);
+                masks.push(&mask[..points]);
+                bodies.push(&body[..points / stride]);
+            }
+            batch.mask.push(residues(fft, &masks, self.cut.own, q));
+            batch.body.push(residues(fft, &bodies, self.cut.own, q));
+        }
+        Ok(batch)
+    }
+}
+
+/// The [entries](Panel::entries) of a panel. The transforms take one term in each lane.
+fn entries(fft: &Fft, cut: Cut, primes: &[Modulus], divisor: u64, ciphertexts: &[Ciphertext]) -> Vec<Entry> {
+    let degree = 2 * fft.points();
+    let terms = ciphertexts.len() * cut.input.count;
+    let mut entries = vec![Entry::default(); fft.points() / 2 * cut.own_limbs() * terms];
+    let mut coefficients = vec![[0; LANES]; degree];
+    let mut spectrum = vec![Point::default(); fft.points()];
+    for (index, prime) in primes.iter().enumerate() {
+        let inverse = ring::inverse(divisor, prime);
+        for first in (0..terms).step_by(LANES) {
+            let lanes = LANES.min(terms - first);
+            for part in 0..2 {
+                for lane in 0..lanes {
+                    let Ciphertext { mask, body } = &ciphertexts[(first + lane) / cut.input.count];
+                    let unit = prime.reduce(1 << cut.input.shift((first + lane) % cut.input.count));
+                    let factor = Factor::new(prime.mul(unit, inverse), prime);
+                    for (coefficient, &residue) in
+                        coefficients.iter_mut().zip(&[mask, body][part][index * degree..])
+                    {
+                        coefficient[lane] = factor.times(residue as i64);
+                    }
+                }
+                for limb in 0..cut.own.count {
+                    transform_limb(fft, &coefficients, cut.own, limb, &mut spectrum);
+                    let start = (index * cut.own.count + limb) * terms + first;
+                    let pairs =
+                        entries.chunks_exact_mut(cut.own_limbs() * terms).zip(spectrum.as_chunks::<2>().0);
+                    for (entries, pair) in pairs {
+                        for (lane, entry) in entries[start..][..lanes].iter_mut().enumerate() {
+                            entry[part] =
+                                from_fn(|at| Complex { re: pair[at].re[lane], im: pair[at].im[lane] });
+                        }
+                    }
+                }
+            }
+        }
+    }
+    entries
+}
+
+/// Transforms one limb of coefficients within ±2⁶⁰. It is the digit that [`Digits::digit`] gives, in operations that
+/// every vector unit has: 2⁶² is added first, so that the shift needs no sign.
+fn transform_limb(fft: &Fft, coefficients: &[Integers], limbs: Digits, limb: usize, spectrum: &mut [Point]) {
+    let shift = limbs.shift(limb);
+    let offset = limbs.offset() as i64 + (1 << 62);
+    let is_last = limb + 1 == limbs.count;
+    let field: u64 = if is_last { u64::MAX } else { (1 << limbs.bits) - 1 };
+    let excess: u64 = if is_last { 1 << (62 - shift) } else { 1 << (limbs.bits - 1) };
+    let bias = MAGIC.to_bits().wrapping_sub(excess);
+    dispatch!(fft.processor, |cpu| fft.forward(
+        cpu,
+        coefficients,
+        #[inline(always)]
+        |values: Integers| {
+            let digit = |lane: usize| (values[lane].wrapping_add(offset) as u64).wrapping_shr(shift) & field;
+            cpu.sub(from_fn(|lane| f64::from_bits(digit(lane).wrapping_add(bias))), [MAGIC; LANES])
+        },
+        spectrum,
+    ));
+}
+
+/// Adds a panel's products to the totals, or starts the totals with them. Spectra lie `pitch` points apart.
+#[inline(always)]
+fn multiply(
+    cpu: impl Cpu,
+    panel: &Panel,
+    inputs: &[Point],
+    totals: &mut [Point],
+    pitch: usize,
+    is_first: bool,
+) {
+    let pitch = pitch / 2;
+    let inputs = inputs.as_chunks::<2>().0;
+    let totals = totals.as_chunks_mut::<2>().0;
+    let limbs = totals.len() / (2 * pitch);
+    let mut pairs = [[Point::default(); 2]; PANEL];
+    for (at, entries) in panel.entries.chunks_exact(limbs * panel.terms).enumerate() {
+        for (term, pair) in pairs.iter_mut().enumerate().take(panel.terms) {
+            *pair = inputs[term * pitch + at];
+        }
+        for limb in 0..limbs {
+            let mut sums = [[Point::default(); 2]; 2];
+            for (entry, pair) in entries[limb * panel.terms..][..panel.terms].iter().zip(&pairs) {
+                for part in 0..2 {
+                    for point in 0..2 {
+                        sums[part][point] =
+                            sums[part][point].plus_product(cpu, pair[point], entry[part][point]);
+                    }
+                }
+            }
+            for (part, [first, second]) in sums.into_iter().enumerate() {
+                let total = &mut totals[(2 * limb + part) * pitch + at];
+                *total = if is_first {
+                    [first, second]
+                } else {
+                    [total[0].plus(cpu, first), total[1].plus(cpu, second)]
+                };
+            }
+        }
+    }
+}
+
+/// Rounds what [`Fft::inverse`] left of each limb's sum, and puts the limbs together modulo q.
+///
+/// The whole number is known modulo 2⁶⁴ in integers, and its quotient by q, which is below 2⁴⁷, within ¼ in doubles.
+/// Taking the nearest multiple of q away leaves less than q, and that much is exact modulo 2⁶⁴.
+fn residues(fft: &Fft, sums: &[&[Point]], limbs: Digits, q: i64) -> Polynomials {
+    let scale = [1.0 / fft.points() as f64; LANES];
+    let shares: Vec<f64> =
+        (0..limbs.count).map(|limb| (1u64 << limbs.shift(limb)) as f64 / q as f64).collect();
+    let integer = |shifted: f64| shifted.to_bits().wrapping_sub(MAGIC.to_bits()) as i64;
+    let count = sums[0].len();
+    let mut residues = vec![[0; LANES]; 2 * count];
+    dispatch!(fft.processor, |cpu| {
+        for at in 0..count {
+            let mut wrapped = [[0i64; LANES]; 2];
+            let mut quotients = [[0.0; LANES]; 2];
+            let mut shift = 0u32;
+            for (sum, &share) in sums.iter().zip(&shares) {
+                for (half, value) in [sum[at].re, sum[at].im].into_iter().enumerate() {
+                    let shifted = cpu.add_product([MAGIC; LANES], value, scale);
+                    let term = |lane: usize| integer(shifted[lane]).wrapping_shl(shift);
+                    wrapped[half] = from_fn(|lane| wrapped[half][lane].wrapping_add(term(lane)));
+                    let rounded = cpu.sub(shifted, [MAGIC; LANES]);
+                    quotients[half] = cpu.add_product(quotients[half], rounded, [share; LANES]);
+                }
+                shift += limbs.bits;
+            }
+            for half in 0..2 {
+                let shifted = cpu.add(quotients[half], [MAGIC; LANES]);
+                let multiple = |lane: usize| integer(shifted[lane]).wrapping_mul(q);
+                residues[half * count + at] =
+                    from_fn(|lane| centre(wrapped[half][lane].wrapping_sub(multiple(lane)), q));
+            }
+        }
+    });
+    residues
+}
