@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use privlin_table::{Options, Style, Worded};
+use privlin_table::{Declared, OPTIONS, Options, Setter, Style, Worded};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -39,9 +39,7 @@ impl<'py> Keywords<'py> {
     }
 
     pub fn parsed<T: FromStr<Err = privlin_table::Error>>(&self, name: &str) -> PyResult<Option<T>> {
-        let refuse =
-            |error: T::Err| Error::input(format_args!("{name}=: {}", error.worded(Style::Keywords))).into();
-        self.take::<String>(name)?.map(|text| text.parse().map_err(refuse)).transpose()
+        self.take::<String>(name)?.map(|text| text.parse().map_err(|error| refusal(name, &error))).transpose()
     }
 
     pub fn seconds(&self, name: &str) -> PyResult<Option<Duration>> {
@@ -68,28 +66,44 @@ impl<'py> Keywords<'py> {
         }
     }
 
-    /// Adds how a file is laid out. The keywords for one of weights have a `prefix`.
-    pub fn layout(&self, options: Options, prefix: &str) -> PyResult<Options> {
-        let key = |name| format!("{prefix}{name}");
-        Ok(options
-            .header(self.take::<bool>(&key("header"))?)
-            .delimiter(self.parsed(&key("delimiter"))?)
-            .skip(self.take::<u64>(&key("skip"))?)
-            .stop(self.take::<u64>(&key("stop"))?)
-            .header_rows(self.take::<u64>(&key("header_rows"))?)
-            .sheet(self.name(&key("sheet"))?)
-            .decimal(self.parsed(&key("decimal"))?)
-            .encoding(self.parsed(&key("encoding"))?))
-    }
-
     /// The options of a table of any origin.
     pub fn table(&self) -> PyResult<Options> {
-        Ok(Options::default()
-            .text(self.names("text")?)
-            .missing(self.names("missing")?)
-            .digits(self.take::<u32>("digits")?)
-            .messages(self.parsed("messages")?.unwrap_or_default())
-            .names(self.name("names")?)
-            .number_rows(self.switch("number_rows")?))
+        self.options("", |option| !option.needs_file)
     }
+
+    /// The options of a table in a file.
+    pub fn table_file(&self) -> PyResult<Options> {
+        self.options("", |_| true)
+    }
+
+    /// The options of a weights file.
+    pub fn weights_file(&self) -> PyResult<Options> {
+        self.options("weights_", |option| option.help.weights.is_some())
+    }
+
+    /// Takes the keyword of each option that `applies`, with `prefix` in front.
+    fn options(&self, prefix: &str, applies: fn(&Declared) -> bool) -> PyResult<Options> {
+        let mut options = Options::default();
+        for option in OPTIONS.iter().filter(|option| applies(option)) {
+            let name = &format!("{prefix}{}", option.name.replace('-', "_"));
+            options = match option.setter {
+                Setter::Switch(set) => set(options, self.switch(name)?),
+                Setter::OnOrOff(set, _) => set(options, self.take(name)?),
+                Setter::Count(set) => set(options, self.take(name)?),
+                Setter::Digits(set) => set(options, self.take(name)?),
+                Setter::Word(set) => match self.take::<String>(name)? {
+                    Some(word) => set(options, &word).map_err(|error| refusal(name, &error))?,
+                    None => options,
+                },
+                Setter::Name(set) => set(options, self.name(name)?),
+                Setter::Names(set) => set(options, self.names(name)?),
+            };
+        }
+        Ok(options)
+    }
+}
+
+/// The exception for a word that the keyword `name` does not take.
+fn refusal(name: &str, error: &privlin_table::Error) -> PyErr {
+    Error::input(format_args!("{name}=: {}", error.worded(Style::Keywords))).into()
 }

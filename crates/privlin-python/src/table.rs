@@ -33,9 +33,7 @@ impl Table {
         progress: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let py = options.py();
-        let options = Keywords::read(options, |given| {
-            Ok(given.layout(given.table()?, "")?.keep_empty_rows(given.switch("keep_empty_rows")?))
-        })?;
+        let options = Keywords::read(options, Keywords::table_file)?;
         task::run(py, progress, move |caller| {
             let go_on = |done, total| caller.progress(done, total);
             Ok(privlin_table::Table::load_while(Source::open(&path)?, &options, go_on)?.into())

@@ -98,9 +98,7 @@ impl Weights {
     #[staticmethod]
     fn of_file(path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         with_rules(options, |given| {
-            let options =
-                Options::default().text(given.names("weights_text")?).names(given.name("weights_names")?);
-            let options = given.layout(options, "weights_")?;
+            let options = given.weights_file()?;
             let by_columns = given.take::<bool>("weights_columns")?;
             let layout = WeightLayout::default()
                 .rows(given.take::<bool>("weights_rows")?.or(by_columns.map(|by_columns| !by_columns)))

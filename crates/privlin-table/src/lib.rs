@@ -43,6 +43,8 @@ pub use model::description::{Description, Plane, TextColumn, Version2};
 pub use model::error::{Cause, Error, Place, Result};
 pub use model::names::name_key;
 pub use model::options::{DecimalMark, Delimiter, Encoding, Messages, Options};
+#[doc(hidden)]
+pub use model::options::{Declared, Help, OPTIONS, Setter};
 pub use model::results::{Output, Results};
 pub use model::scale::{FieldKind, TableField};
 pub use model::wording::{Message, Setting, Style, Worded};

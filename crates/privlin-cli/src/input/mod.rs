@@ -1,5 +1,6 @@
 //! The options that name a table and its weights, and say how to read them.
 
+mod flags;
 mod table;
 mod weights;
 

@@ -4,12 +4,13 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use privlin_table::{DecimalMark, Delimiter, Encoding, IfMissing, Options, Source, WeightLayout, Weights};
+use privlin_table::{IfMissing, Source, WeightLayout, Weights};
 
 use super::either;
+use super::flags::WeightFlags;
 
 /// The choices that have no file of weights.
-const LISTS: [&str; 4] = ["sum", "mean", "sum_file", "mean_file"];
+pub(super) const LISTS: [&str; 4] = ["sum", "mean", "sum_file", "mean_file"];
 
 #[derive(clap::Args)]
 pub struct WeightArgs {
@@ -20,11 +21,10 @@ pub struct WeightArgs {
     rules: Rules,
 
     #[command(flatten)]
-    format: WeightFormat,
+    layout: LayoutFlags,
 
-    /// The encoding of a file of weights or names that has no byte-order mark
-    #[arg(long, value_name = "ENCODING", conflicts_with_all = ["sum", "mean"])]
-    weights_encoding: Option<Encoding>,
+    #[command(flatten)]
+    flags: WeightFlags,
 }
 
 #[derive(clap::Args)]
@@ -71,15 +71,9 @@ struct Rules {
 #[derive(clap::Args)]
 #[group(conflicts_with_all = LISTS)]
 #[command(next_help_heading = "Reading the weights (what is not given is guessed)")]
-struct WeightFormat {
-    /// The first row names the outputs
-    #[arg(long, conflicts_with = "weights_no_header")]
-    weights_header: bool,
-    /// The first row is weights
-    #[arg(long)]
-    weights_no_header: bool,
+struct LayoutFlags {
     /// Each row is an output, and the header has the table's names
-    #[arg(long, conflicts_with_all = ["weights_columns", "weights_no_header"])]
+    #[arg(long, conflicts_with_all = ["weights_columns", "weights-no-header"])]
     weights_rows: bool,
     /// Each column is an output
     #[arg(long)]
@@ -87,33 +81,9 @@ struct WeightFormat {
     /// The outputs to compute, in this order; other columns may hold anything
     #[arg(long, value_name = "A,B,C")]
     weights_outputs: Vec<String>,
-    /// The column that holds the names
-    #[arg(long, value_name = "COLUMN")]
-    weights_names: Option<String>,
     /// The row that is the intercept, even if the table has that name
     #[arg(long, value_name = "NAME")]
     weights_intercept: Option<String>,
-    /// A column of remarks, not of weights; may be repeated
-    #[arg(long, value_name = "COLUMN")]
-    weights_text: Vec<String>,
-    /// What separates cells
-    #[arg(long, value_name = "DELIMITER")]
-    weights_delimiter: Option<Delimiter>,
-    /// The number of lines above the header
-    #[arg(long, value_name = "LINES")]
-    weights_skip: Option<u64>,
-    /// The last line of the weights
-    #[arg(long, value_name = "LINE")]
-    weights_stop: Option<u64>,
-    /// The number of rows of the header
-    #[arg(long, value_name = "N", conflicts_with = "weights_no_header")]
-    weights_header_rows: Option<u64>,
-    /// The sheet of a workbook, or the file in an archive, by name or position
-    #[arg(long, value_name = "NAME")]
-    weights_sheet: Option<String>,
-    /// The decimal mark: point or comma
-    #[arg(long, value_name = "MARK")]
-    weights_decimal: Option<DecimalMark>,
 }
 
 impl WeightArgs {
@@ -124,13 +94,14 @@ impl WeightArgs {
     }
 
     pub fn read(&self) -> Result<Weights> {
-        let (options, rules) = (self.options(), &self.rules);
+        let options = &self.flags.0;
+        let rules = &self.rules;
         let weights = match &self.choice {
             Choice { weights: Some(file), .. } => {
-                Weights::read_with(Source::open(file)?, &options, &self.layout()?)?
+                Weights::read_with(Source::open(file)?, options, &self.layout()?)?
             }
-            Choice { sum_file: Some(file), .. } => Weights::read_sum(Source::open(file)?, &options)?,
-            Choice { mean_file: Some(file), .. } => Weights::read_mean(Source::open(file)?, &options)?,
+            Choice { sum_file: Some(file), .. } => Weights::read_sum(Source::open(file)?, options)?,
+            Choice { mean_file: Some(file), .. } => Weights::read_mean(Source::open(file)?, options)?,
             Choice { sum: Some(list), .. } => Weights::sum(names(list, "--sum")?),
             Choice { mean, .. } => Weights::mean(names(mean.as_deref().unwrap_or_default(), "--mean")?),
         };
@@ -140,30 +111,15 @@ impl WeightArgs {
             .digits(rules.weights_digits))
     }
 
-    fn options(&self) -> Options {
-        let format = &self.format;
-        Options::default()
-            .header(either(format.weights_header, format.weights_no_header))
-            .delimiter(format.weights_delimiter)
-            .skip(format.weights_skip)
-            .stop(format.weights_stop)
-            .header_rows(format.weights_header_rows)
-            .sheet(format.weights_sheet.clone())
-            .decimal(format.weights_decimal)
-            .encoding(self.weights_encoding)
-            .text(&format.weights_text)
-            .names(format.weights_names.clone())
-    }
-
     fn layout(&self) -> Result<WeightLayout> {
-        let format = &self.format;
-        let outputs = format.weights_outputs.iter().map(|list| names(list, "--weights-outputs"));
+        let flags = &self.layout;
+        let outputs = flags.weights_outputs.iter().map(|list| names(list, "--weights-outputs"));
         Ok(WeightLayout::default()
-            .rows(either(format.weights_rows, format.weights_columns))
+            .rows(either(flags.weights_rows, flags.weights_columns))
             .outputs(outputs.collect::<Result<Vec<_>>>()?.concat())
             .center(self.rules.center.clone())
             .scale(self.rules.scale.clone())
-            .intercept(format.weights_intercept.clone()))
+            .intercept(flags.weights_intercept.clone()))
     }
 }
 

@@ -1,4 +1,8 @@
-"""The keyword arguments. Each is the command's flag of that name, with underscores for hyphens."""
+"""The keyword arguments. Each is the command's flag of that name, with underscores for hyphens.
+
+These are only the type hints. The options for reading a table or a weights file are declared in privlin-table's
+`OPTIONS`, and a test there checks that each has a hint here.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from os import PathLike

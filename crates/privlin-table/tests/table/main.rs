@@ -10,6 +10,7 @@ mod formats;
 mod layout;
 mod locate;
 mod npy;
+mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod planes;
