@@ -23,20 +23,26 @@ use crate::read::columns::{Roles, misfit};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Part {
     pub(super) length: usize,
+    /// The cells of each text column.
     pub(super) labels: Vec<Vec<String>>,
+    /// For each message that has missing cells, the bytes of its [`Runs`].
     missing: BTreeMap<usize, Vec<u8>>,
-    vanished: BTreeMap<usize, usize>,
-    /// Of each plane, the sum of each message.
+    /// For each message that has any, how many values other than zero were rounded to zero.
+    #[serde(rename = "vanished")]
+    rounded_to_zero: BTreeMap<usize, usize>,
+    /// For each plane, the sum of each message.
     sums: Vec<Vec<i128>>,
 }
 
 impl Part {
+    /// Takes what the last pass counted, and returns it beside the planes that were filled.
     pub(super) fn new(filler: Filler<'_>, length: usize, labels: Vec<Vec<String>>) -> (Self, Vec<Data>) {
-        let (data, sums) = filler.layers.into_iter().map(|layer| (layer.data, layer.sums)).unzip();
+        let (data, sums) = filler.planes.into_iter().map(|plane| (plane.data, plane.sums)).unzip();
         let mut part = Self { length, labels, sums, ..Self::default() };
         for (message, count) in filler.counts.into_iter().enumerate() {
             part.missing.extend(count.missing.map(|runs| (message, runs.finish().bytes().to_vec())));
-            part.vanished.extend((count.vanished > 0).then_some((message, count.vanished)));
+            part.rounded_to_zero
+                .extend((count.rounded_to_zero > 0).then_some((message, count.rounded_to_zero)));
         }
         (part, data)
     }
@@ -84,7 +90,7 @@ pub(super) struct Joined<'a> {
     pub length: usize,
     text: Vec<TextColumn>,
     missing: BTreeMap<usize, RunsBuilder>,
-    vanished: BTreeMap<usize, usize>,
+    rounded_to_zero: BTreeMap<usize, usize>,
     sums: Vec<Vec<i128>>,
 }
 
@@ -100,22 +106,23 @@ impl<'a> Joined<'a> {
             length: 0,
             text,
             missing: BTreeMap::new(),
-            vanished: BTreeMap::new(),
+            rounded_to_zero: BTreeMap::new(),
             sums,
         }
     }
 
+    /// Appends the rows of a part. It may come from another process, so it is checked against the survey.
     pub fn add(&mut self, part: Part) -> Result<()> {
         if part.length == 0 {
             return Ok(());
         }
-        let (messages, foreign) =
-            (self.precision.messages(), || misfit("a part is not of the surveyed table"));
+        let messages = self.precision.messages();
+        let foreign = || misfit("a part is not of the surveyed table");
         let fits = part.labels.len() == self.text.len()
             && part.labels.iter().all(|cells| cells.len() == part.length)
             && part.sums.len() == self.sums.len()
             && part.sums.iter().all(|sums| sums.len() == messages)
-            && part.missing.keys().chain(part.vanished.keys()).all(|&message| message < messages);
+            && part.missing.keys().chain(part.rounded_to_zero.keys()).all(|&message| message < messages);
         let end = self.length.checked_add(part.length).filter(|_| fits).ok_or_else(foreign)?;
         for (column, cells) in self.text.iter_mut().zip(part.labels) {
             if column.cells.is_empty() { column.cells = cells } else { column.cells.extend(cells) }
@@ -126,8 +133,8 @@ impl<'a> Joined<'a> {
                 joined.extend(self.length + run.start..self.length + run.end);
             }
         }
-        for (message, count) in part.vanished {
-            *self.vanished.entry(message).or_default() += count.min(part.length);
+        for (message, count) in part.rounded_to_zero {
+            *self.rounded_to_zero.entry(message).or_default() += count.min(part.length);
         }
         for (sum, more) in self.sums.iter_mut().flatten().zip(part.sums.into_iter().flatten()) {
             *sum = sum.checked_add(more).ok_or_else(foreign)?;
@@ -136,6 +143,7 @@ impl<'a> Joined<'a> {
         Ok(())
     }
 
+    /// The description of all the rows that were added.
     pub fn describe(self, notes: &mut Notes) -> Description {
         let precision = self.precision;
         let sums = self.missing.keys().map(|&message| (message, self.sum(message))).collect();
@@ -151,7 +159,7 @@ impl<'a> Joined<'a> {
         let mut description =
             Description { scale: precision.scale, orientation, length, names, text, missing, detail };
         description.tell_names_apart();
-        report(&description, precision, &self.vanished, notes);
+        report(&description, precision, &self.rounded_to_zero, notes);
         description
     }
 
@@ -166,11 +174,11 @@ impl<'a> Joined<'a> {
     }
 }
 
-/// Notes what was done to the names and the numbers.
+/// Notes what was done to the names and the numbers that the user may not expect.
 fn report(
     table: &Description,
     precision: &Precision<'_>,
-    vanished: &BTreeMap<usize, usize>,
+    rounded_to_zero: &BTreeMap<usize, usize>,
     notes: &mut Notes,
 ) {
     let quoted = |&message: &usize| Quoted(&table.names[message]);
@@ -181,8 +189,8 @@ fn report(
         notes.remark(format_args!("the values differ so much in size that they are kept in {planes} planes"));
     }
     let present = |message| table.length - table.missing(message).map(|run| run.len()).sum::<usize>();
-    let spoilt = vanished.iter().filter(|&(&message, &count)| 2 * count >= present(message));
-    if let Some(list) = listed(spoilt.map(|(message, _)| quoted(message))) {
+    let mostly_zeroed = rounded_to_zero.iter().filter(|&(&message, &count)| 2 * count >= present(message));
+    if let Some(list) = listed(mostly_zeroed.map(|(message, _)| quoted(message))) {
         let note = format_args!(
             "half or more of the values of {list} are so far below the largest that they are rounded to 0; if the \
              largest marks a missing cell, name it with "

@@ -1,8 +1,12 @@
 //! How many planes a table takes, and to which digit each message is kept.
 //!
-//! A *line* is a message or, where rows are the messages, also a column of the file. Each line gets a unit, and a
-//! cell is rounded once, to the finer unit of its lines. The first plane holds it to the table's scale, and each
-//! later plane holds some more digits of what the ones before left over.
+//! One scale cannot serve a table whose columns differ much in size: it would round the small ones away. So the first
+//! plane holds each value to the table's scale, and each later plane holds some more digits of what the planes before
+//! it left over.
+//!
+//! A *series* is a run of cells that must keep its own digits: a message or, where rows are the messages, also a
+//! column of the file. Each series gets a unit. A cell is rounded once, to the finest unit of the series that it is
+//! in.
 
 use super::survey::{Reach, Spans};
 use crate::model::decimal::{Decimal, POWERS, Span};
@@ -11,14 +15,15 @@ use crate::model::error::{Cause, Error, Quoted, Result};
 use crate::model::options::Options;
 use crate::model::scale::{FieldKind, Scale};
 
-/// The digits of its own largest value that every line keeps.
+/// Every series keeps this many digits of its own largest value.
 const KEPT_DIGITS: i32 = 15;
-/// The digits that 1, 2, 4 and 8 bytes take. With 17, no later plane has larger integers than a rounded first
-/// one, so the weights that suit that suit all.
+/// The digits that fit in 1, 2, 4 and 8 bytes. The last is 17 and not 18, so that no later plane has larger integers
+/// than a rounded first plane. Weights that cannot overflow on the first plane then suit all planes.
 const PLANE_DIGITS: [i32; 4] = [2, 4, 9, 17];
-/// Messages that have their digits get the later planes too if they have at most this many cells, or are at most
-/// an eighth of all, and if that takes at most [`EXTRA_PLANES`].
+/// A message that keeps enough digits in the first plane may still put its further digits in the later planes. That
+/// is done if all such messages have at most this many cells, or are at most an eighth of the messages.
 const EXTRA_CELLS: usize = 1 << 20;
+/// No message gets such extra digits if the table would then take more planes than this.
 const EXTRA_PLANES: usize = 4;
 
 /// The most digits that `--digits` takes. A rounded table keeps no more.
@@ -44,19 +49,20 @@ pub(super) fn column_called(name: &str) -> String {
 pub(super) struct Precision<'a> {
     pub scale: Scale,
     pub planes: Vec<Plane>,
-    /// The unit of each message, and then of each column that crosses them.
+    /// The unit of each message, and then of each crossing column.
     units: Vec<i32>,
     spans: &'a [Span],
     /// Whether `--digits` set the units.
     given: bool,
 }
 
+/// A message or a crossing column, as far as its precision goes.
 #[derive(Clone, Copy)]
 struct Series {
     reach: Reach,
-    /// The unit that it must reach.
+    /// The coarsest unit in which it keeps enough digits.
     need: i32,
-    /// Whether it takes the planes that others need, though it has its digits.
+    /// Whether it also uses finer planes, though it already keeps enough digits.
     takes_extra_digits: bool,
 }
 
@@ -131,6 +137,7 @@ impl<'a> Precision<'a> {
         self.spans.len()
     }
 
+    /// The unit to which a message is kept.
     pub fn unit(&self, message: usize) -> i32 {
         self.units[message]
     }
@@ -156,15 +163,16 @@ impl<'a> Precision<'a> {
         largest.min_by_key(|span| span.order()).map_or(Decimal::ZERO, |span| span.largest().rounded_down())
     }
 
-    /// Whether a message has negative integers in a plane, as far as is known.
+    /// Whether a message may have negative integers in a plane. What rounding leaves over can have either sign.
     pub fn is_signed(&self, plane: usize, message: usize) -> bool {
         plane > 0 || self.spans[message].is_signed()
     }
 
-    /// The most that a message holds in a plane.
+    /// The largest magnitude that a message can have in a plane, in that plane's units.
     pub fn bound(&self, plane: usize, message: usize) -> u128 {
-        let (Plane { unit, largest }, span, own) =
-            (self.planes[plane], self.spans[message], self.units[message]);
+        let Plane { unit, largest } = self.planes[plane];
+        let span = self.spans[message];
+        let own = self.units[message];
         let crossed = !self.crossing().is_empty();
         let Some(before) = plane.checked_sub(1).map(|before| self.planes[before].unit) else {
             let rounded = match self.given && own > unit {
@@ -212,9 +220,11 @@ fn left_over(before: i32, top: i32, unit: i32) -> u128 {
     }
 }
 
-/// Adds planes until one reaches the unit `lowest`, or there are too many.
+/// Adds planes after `first` until one reaches the unit `lowest`, or there are too many. `given` says whether
+/// `--digits` set that unit.
 fn choose_planes(first: Plane, series: &[Series], lowest: i32, given: bool) -> Vec<Plane> {
-    let (mut planes, mut before) = (vec![first], first.unit);
+    let mut planes = vec![first];
+    let mut before = first.unit;
     while lowest < before && planes.len() <= MAX_PLANES {
         let pending = || series.iter().filter(|series| series.goes_below(before)).map(|series| series.reach);
         let top = pending().map(|reach| reach.top).max().unwrap_or(before).min(before);

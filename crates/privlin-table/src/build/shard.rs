@@ -16,15 +16,15 @@ use crate::read::columns::{Columns, Pass, Roles, Strip, misfit, read_through};
 
 /// The size of the values in some rows of a table whose columns are the messages.
 ///
-/// It is how several processes hold one table, each with some of its rows:
+/// With it, several processes can hold one table, each with some of its rows:
 ///
 /// 1. Each takes the survey [`of`](Self::of) its rows.
-/// 2. The surveys [`merge`](Self::merge), in any order, into that of the whole.
-/// 3. With that, each builds its [`shard`](Self::shard). All have the same field and planes, so the answers of the
-///    shards, side by side, are the answer of the whole.
+/// 2. The surveys [`merge`](Self::merge), in any order, into the survey of the whole table.
+/// 3. With that, each process builds its [`shard`](Self::shard). All shards have the same field and planes, so their
+///    answers, side by side, are the answer of the whole.
 /// 4. Their small [`Part`]s [`join`](Self::join) into the description that one process would have made.
 ///
-/// All steps take the same options. The serde form is for workers of one version of this crate.
+/// All steps take the same options. The serde form is only for processes with the same version of this crate.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Survey {
     spans: Spans,
@@ -60,7 +60,7 @@ impl Survey {
         self.spans.length
     }
 
-    /// The survey of the rows of both. One without rows, such as the default, merges with any.
+    /// The survey of the rows of both. A survey without rows, such as the default, merges with any.
     pub fn merge(mut self, other: Self) -> Result<Self> {
         if self.length() == 0 || other.length() == 0 {
             return Ok(if self.length() == 0 { other } else { self });
@@ -74,11 +74,12 @@ impl Survey {
         Ok(self)
     }
 
-    /// Builds a shard from rows that this survey, of the whole table, took in.
+    /// Builds a shard. This must be the survey of the whole table, and so have seen these rows.
     pub fn shard(&self, columns: &mut impl Columns, options: &Options) -> Result<Shard> {
         self.build_shard(columns, options)
     }
 
+    /// The body of [`shard`](Self::shard), which is not generic and so is compiled once.
     fn build_shard(&self, columns: &mut dyn Columns, options: &Options) -> Result<Shard> {
         let roles = roles(columns, options)?;
         let (length, _) = read_through(columns, &roles, &mut RowCount)?;
@@ -93,8 +94,8 @@ impl Survey {
         Ok(Shard { table: Some(table), part })
     }
 
-    /// The description of the whole table and its [`notes`](Table::notes) in `style`, from the parts of all its shards in the
-    /// order of their rows.
+    /// Joins the parts of all shards, in the order of their rows. Returns the description of the whole table, and its
+    /// [`notes`](Table::notes) in `style`.
     pub fn join(
         &self,
         parts: impl IntoIterator<Item = Part>,
@@ -130,6 +131,7 @@ impl Survey {
         Precision::choose(&self.spans, given_digits(options)?, |message| column_called(&self.names[message]))
     }
 
+    /// Fails unless another shard has the same columns, in the same order.
     fn check_columns(&self, names: &[String], labels: &[String]) -> Result<()> {
         for (kind, own, other) in [("numbers", &self.names[..], names), ("text", &self.labels[..], labels)] {
             let differs = |&i: &usize| own.get(i) != other.get(i);
@@ -145,6 +147,7 @@ impl Survey {
     }
 }
 
+/// Which columns are messages and which are labels. Rows cannot be the messages of a shard.
 fn roles(columns: &dyn Columns, options: &Options) -> Result<Roles> {
     if options.messages == Messages::Rows {
         let reason = "a table in shards has its columns as messages, so transpose it";
@@ -153,6 +156,7 @@ fn roles(columns: &dyn Columns, options: &Options) -> Result<Roles> {
     Roles::assign(columns, options, &mut Notes::new(Role::Table))
 }
 
+/// A pass that only counts the rows.
 struct RowCount;
 
 impl Pass for RowCount {
@@ -160,7 +164,7 @@ impl Pass for RowCount {
         false
     }
 
-    fn is_blind(&self) -> bool {
+    fn counts_only(&self) -> bool {
         true
     }
 

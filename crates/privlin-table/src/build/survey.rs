@@ -1,16 +1,17 @@
-//! The first pass over a table: the digits that its values occupy.
+//! The first pass over a table: it finds which digits the values occupy, and keeps none of them.
 
 use serde::{Deserialize, Serialize};
 
 use crate::model::decimal::{Decimal, Span, digits};
 use crate::model::error::Result;
 use crate::model::limits::{check_room, check_room_for_messages};
-use crate::read::columns::{Columns, Pass, Roles, Strip, Word, read_through};
+use crate::read::columns::{Columns, Pass, Roles, Strip, StripInteger, read_through};
 
 /// About the bytes that loading takes for each crossing column: see [`Spans::crossing`].
 const CROSSING_BYTES: u64 = 40;
 
-/// The digits that some values occupy, as exponents of ten.
+/// The digits that some values occupy, as exponents of ten. It is a [`Span`] without the largest value, and so small
+/// enough to keep for millions of columns.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reach {
     /// The power just above the largest magnitude.
@@ -20,7 +21,7 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    /// That of zeros, which are exact in any unit.
+    /// The reach of values that are all zero, which are exact in any unit.
     const NONE: Self = Self { top: i16::MIN as i32, finest: i16::MAX as i32 };
 
     pub fn of(span: Span) -> Self {
@@ -38,12 +39,15 @@ impl Reach {
     }
 }
 
-/// What the scale and the planes are chosen from.
+/// What the first pass finds. The scale and the planes are chosen from it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Spans {
+    /// The digits that each message occupies.
     pub messages: Vec<Span>,
+    /// The number of cells in a message.
     pub length: usize,
-    /// With rows as messages, the file's columns.
+    /// Where rows are the messages, the reach of each of the file's columns. These *cross* the messages, and must
+    /// keep their digits too: a column of small values is not to be rounded away beside a column of large ones.
     #[serde(skip)]
     pub crossing: Option<Vec<Reach>>,
 }
@@ -58,12 +62,14 @@ impl Spans {
         Ok(spans)
     }
 
-    /// Fails if the process has no room for what is still to come for each line, which is about half of all.
+    /// Fails unless the process has the memory that building still needs. The survey has taken about half of what a
+    /// message costs.
     pub fn check_room(&self) -> Result<()> {
         check_room_for_messages(self.messages.len() / 2)?;
         check_room(CROSSING_BYTES * self.crossing.as_ref().map_or(0, Vec::len) as u64, "the table's columns")
     }
 
+    /// An empty survey, which also keeps the crossing columns if `crossed`.
     pub fn new(messages: usize, crossed: bool) -> Self {
         Self { messages: vec![Span::default(); messages], length: 0, crossing: crossed.then(Vec::new) }
     }
@@ -83,11 +89,15 @@ impl Pass for Spans {
         }
         let span = &mut self.messages[message];
         match strip {
-            // Once the last digit is known to count, only the largest can matter.
-            Strip::Shorts(integers) if span.finest() <= 0 => span.add(Word::largest(integers)),
-            Strip::Integers(integers) if span.finest() <= 0 => span.add(Word::largest(integers)),
+            // Once the span reaches the units' digit, only the largest of some integers can widen it.
+            Strip::Shorts(integers) if span.finest() <= 0 => span.add(StripInteger::largest(integers)),
+            Strip::Integers(integers) if span.finest() <= 0 => span.add(StripInteger::largest(integers)),
             Strip::Decimals(cells, long) => span.add_packed(cells, long),
-            _ => (0..strip.len()).filter_map(|i| strip.get(i)).for_each(|number| span.add(number)),
+            _ => {
+                for number in (0..strip.len()).filter_map(|i| strip.get(i)) {
+                    span.add(number);
+                }
+            }
         }
         if let Some(crossing) = &mut self.crossing {
             let end = offset + strip.len();
@@ -96,7 +106,9 @@ impl Pass for Spans {
             }
             crossing.resize(crossing.len().max(end), Reach::NONE);
             for (i, reach) in crossing[offset..][..strip.len()].iter_mut().enumerate() {
-                strip.get(i).inspect(|&number| reach.add(number));
+                if let Some(number) = strip.get(i) {
+                    reach.add(number);
+                }
             }
         }
         Ok(())

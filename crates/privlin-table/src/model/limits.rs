@@ -1,4 +1,4 @@
-//! What a file may ask of its reader. A small compressed file can stand for any amount of anything.
+//! Limits on what a file can make its reader allocate. A small compressed file can unpack to any size.
 
 use crate::model::error::{Cause, Result};
 
@@ -6,12 +6,13 @@ use crate::model::error::{Cause, Result};
 #[derive(Clone, Copy)]
 pub(crate) struct Limit {
     pub most: u64,
+    /// What is counted, as the error names it.
     what: &'static str,
 }
 
 pub(crate) const COLUMNS: Limit = Limit::new(2_000_000, "cells in a row");
 pub(crate) const ROW_BYTES: Limit = Limit::new(64 << 20, "bytes in a row");
-/// Twice the rows of a spreadsheet, which may export all of them.
+/// Twice the rows of a spreadsheet, since a spreadsheet may export all its empty rows.
 pub(crate) const EMPTY_ROWS: Limit = Limit::new(2 << 20, "empty rows one after another");
 
 impl Limit {
@@ -28,14 +29,17 @@ impl Limit {
         if count as u64 <= self.most { Ok(()) } else { Err(self.passed(Some(line)).into()) }
     }
 
+    /// The error's cause when the limit is exceeded.
     #[cold]
     pub fn passed(self, line: Option<u64>) -> Cause {
         Cause::Limit { what: self.what, limit: self.most, line }
     }
 }
 
-/// Fails unless the process could have `bytes` more. What is made of many small allocations cannot fail gracefully
-/// itself. The memory is not touched, so asking costs nothing.
+/// Fails unless the process could allocate `bytes` more for `what`.
+///
+/// Call it before many small allocations, which would abort the process if one failed. The memory is reserved and not
+/// touched, so the check costs nothing.
 pub(crate) fn check_room(bytes: u64, what: &'static str) -> Result<()> {
     let mut room = Vec::<u8>::new();
     let granted = usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok());
@@ -54,11 +58,12 @@ pub(crate) fn check_room_for_messages(messages: usize) -> Result<()> {
 #[derive(Default)]
 pub(crate) struct LabelRoom {
     bytes: u64,
+    /// The total that the last check allowed for.
     granted: u64,
 }
 
 impl LabelRoom {
-    /// A `String`, the spare room of the vector that holds it, and the least that an allocator gives.
+    /// What a label takes beside its text: a `String`, unused capacity in the vector, and the allocator's minimum.
     const OVERHEAD: u64 = 80;
 
     #[inline]

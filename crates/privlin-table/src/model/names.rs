@@ -8,17 +8,17 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::error::{Cause, Place, Result};
 
-/// A name without its case, its spacing and the way its accents are stored.
+/// A name in a form that ignores case, spacing and how accents are encoded.
 pub(crate) fn folded(name: &str) -> String {
-    // The usual name needs neither step, and a client folds every name of the table.
+    // A fast path for the usual name, since a client folds every name of the table.
     if name.bytes().all(|byte| byte.is_ascii_graphic()) {
         return name.to_ascii_lowercase();
     }
     name.nfkc().collect::<String>().to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// What is left of a name without its case, its spacing, the way its accents are stored and the way a number is
-/// spelt. Two names that can match have the same key.
+/// A key for a name that ignores case, spacing, how accents are encoded and how a number is spelt. Two names that
+/// can match have the same key.
 ///
 /// ```
 /// use privlin_table::name_key;
@@ -27,12 +27,13 @@ pub(crate) fn folded(name: &str) -> String {
 /// assert_eq!(name_key("900.0"), name_key("9e+02"));
 /// assert_ne!(name_key("900"), name_key("90"));
 /// ```
+#[doc(hidden)]
 pub fn name_key(name: &str) -> String {
     let name = folded(name);
     as_number(&name).unwrap_or(name)
 }
 
-/// One spelling for all names that are the same number, however many digits it has. `name` is folded.
+/// If a folded name is a number, one spelling that all its spellings share, however many digits it has.
 fn as_number(name: &str) -> Option<String> {
     let unsigned = name.strip_prefix(['+', '-']).unwrap_or(name);
     if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
@@ -42,7 +43,8 @@ fn as_number(name: &str) -> Option<String> {
     // A comma before three digits may as well separate thousands.
     let at_comma = || mantissa.split_once(',').filter(|(_, fraction)| fraction.len() != 3);
     let (whole, fraction) = mantissa.split_once('.').or_else(at_comma).unwrap_or((mantissa, ""));
-    let (digits, exponent) = ([whole, fraction].concat(), exponent.parse::<i32>().ok()?);
+    let digits = [whole, fraction].concat();
+    let exponent = exponent.parse::<i32>().ok()?;
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }

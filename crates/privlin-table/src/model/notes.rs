@@ -1,4 +1,4 @@
-//! What was guessed or left out, for the summary.
+//! Notes for the user on what was guessed or left out while a file was read.
 
 use std::fmt::Display;
 
@@ -10,7 +10,7 @@ use crate::model::wording::{Message, Setting, Style, Worded};
 pub(crate) struct Notes {
     pub role: Role,
     messages: Vec<Message>,
-    /// The notes in the style of flags.
+    /// The same notes, worded with flags. They are kept because `notes()` returns a slice.
     pub lines: Vec<String>,
 }
 
@@ -19,16 +19,17 @@ impl Notes {
         Self { role, messages: Vec::new(), lines: Vec::new() }
     }
 
-    /// A guess that `option` overrides.
+    /// Notes a guess, with the `option` that overrides it.
     pub fn guess(&mut self, note: impl Display, option: impl Into<Setting>) {
         self.push(Message::new(note).text(" (").setting(option).text(")"));
     }
 
+    /// Notes something that no option changes.
     pub fn remark(&mut self, note: impl Display) {
         self.push(Message::new(note));
     }
 
-    /// The options in `note` are taken to be this file's.
+    /// Adds a note, naming the options in it as those of this kind of file.
     pub fn push(&mut self, note: Message) {
         let note = note.of(self.role);
         self.lines.push(note.worded(Style::Flags));
@@ -40,7 +41,7 @@ impl Notes {
     }
 }
 
-/// The first few of `items`, and the number of the rest.
+/// The first five `items` with commas between them, and a count of the rest. `None` if there are none.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>) -> Option<String> {
     let mut items = items.into_iter();
     let shown: Vec<String> = items.by_ref().take(5).map(|item| item.to_string()).collect();

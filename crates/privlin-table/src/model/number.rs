@@ -1,4 +1,7 @@
 //! From digits to a [`Decimal`]. Loading spends most of its time here.
+//!
+//! [`plain`] reads any number. [`short`] is a faster path for the commonest cells, which treats eight bytes at a time
+//! as one machine word.
 
 use std::ops::Range;
 
@@ -9,9 +12,11 @@ pub(crate) const RANGE: i32 = 400;
 
 /// A one in every byte.
 const EACH: u64 = u64::MAX / 0xff;
+/// The character `0` in every byte. An exclusive or with it turns digits into their values.
 const ZEROS: u64 = EACH * b'0' as u64;
 
-/// The top bit of every byte that is above 9. A byte above 0x89 may also set that of the next.
+/// Sets the top bit of every byte that is above 9, and clears all other bits. A byte above 0x89 may also set the top
+/// bit of the next.
 #[inline(always)]
 fn not_digits(bytes: u64) -> u64 {
     (bytes.wrapping_add(EACH * 0x76) | bytes) & (EACH * 0x80)
@@ -25,27 +30,31 @@ fn eight_digits(bytes: u64) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// The digits and the decimal places of the last `length` bytes of `line`, from 1 to 8, with no branch that depends
-/// on them. It loads eight, and gives up where there are not that many.
+/// Reads the number in the last `length` bytes of `line`, from 1 to 8, with no branch that depends on its digits.
+/// Returns its digits and its decimal places. It always loads eight bytes, so it gives up on a shorter `line`.
 #[inline(always)]
 fn few_digits(line: &[u8], length: usize, mark: u8) -> Option<(u128, usize)> {
     let window = u64::from_le_bytes(*line.last_chunk()?);
     let bytes = (window ^ ZEROS) & (u64::MAX << (64 - 8 * length));
-    // A one in the byte of the mark, or zero if there is none.
-    let odd = not_digits(bytes) >> 7;
-    let (marked, below, cleared) = (odd != 0, odd.wrapping_sub(1), bytes ^ (odd * u64::from(mark ^ b'0')));
-    if (odd & below != 0) | (cleared & (odd * 0xff) != 0) | (length == usize::from(marked)) {
+    // The lowest bit of each byte that is no digit. A number has at most one such byte: its decimal mark.
+    let stray = not_digits(bytes) >> 7;
+    let marked = stray != 0;
+    let below = stray.wrapping_sub(1);
+    let cleared = bytes ^ (stray * u64::from(mark ^ b'0'));
+    // Give up on a second such byte, on one that is not the mark, and on a mark without digits.
+    if (stray & below != 0) | (cleared & (stray * 0xff) != 0) | (length == usize::from(marked)) {
         return None;
     }
+    // The digits before the mark move up by a byte, which closes the gap that it leaves.
     let whole = if marked { cleared & below } else { 0 };
-    let places = 7usize.saturating_sub(odd.trailing_zeros() as usize / 8);
+    let places = 7usize.saturating_sub(stray.trailing_zeros() as usize / 8);
     Some((eight_digits((cleared ^ whole) | whole << 8).into(), places))
 }
 
-/// The same for a longer number, with up to 7 digits before its mark and 24 after it, as a double has.
+/// Like [`few_digits`], for up to 7 digits before the mark and 24 after it, as a printed double has.
 #[inline(always)]
 fn many_digits(line: &[u8], length: usize, mark: u8) -> Option<(u128, usize)> {
-    /// From index n on, these keep the last n of 24 bytes.
+    /// The 24 bytes from index n on are a mask that keeps the last n of 24 bytes.
     const MASKS: [[u8; 24]; 2] = [[0; 24], [0xff; 24]];
     let first: &[u8; 8] = line[line.len() - length..].first_chunk()?;
     let head = u64::from_le_bytes(*first) ^ ZEROS;
@@ -57,7 +66,9 @@ fn many_digits(line: &[u8], length: usize, mark: u8) -> Option<(u128, usize)> {
     let masks = MASKS.as_flattened().get(places..)?.first_chunk::<24>()?.as_chunks().0;
     let last = line.last_chunk::<24>()?.as_chunks().0;
     let word = |i: usize| (u64::from_le_bytes(last[i]) ^ ZEROS) & u64::from_le_bytes(masks[i]);
-    let (high, middle, low) = (word(0), word(1), word(2));
+    let high = word(0);
+    let middle = word(1);
+    let low = word(2);
     if not_digits(high) | not_digits(middle) | not_digits(low) != 0 {
         return None;
     }
@@ -67,7 +78,8 @@ fn many_digits(line: &[u8], length: usize, mark: u8) -> Option<(u128, usize)> {
     Some((before + after, places))
 }
 
-/// What [`plain`] gives for most cells without an exponent, but faster. `None` for the others.
+/// Reads the number at `cell` of `line`, if it has one of the common shapes without an exponent. It agrees with
+/// [`plain`], which must be tried after `None`.
 #[inline(always)]
 pub(crate) fn short(line: &[u8], cell: Range<usize>, mark: u8) -> Option<Decimal> {
     let line = line.get(..cell.end)?;
@@ -105,7 +117,7 @@ fn take_digits(text: &[u8], value: &mut u64) -> usize {
     count
 }
 
-/// A sign, digits around an optional `mark`, and an optional exponent.
+/// Reads a sign, digits around an optional decimal `mark`, and an optional exponent. `None` for any other text.
 #[inline(always)]
 pub(crate) fn plain(text: &[u8], mark: u8) -> Option<Decimal> {
     let (negative, text) = split_sign(text);
@@ -130,6 +142,7 @@ pub(crate) fn plain(text: &[u8], mark: u8) -> Option<Decimal> {
     }
 }
 
+/// The value of an exponent such as `e-5`. Empty text is an exponent of zero.
 fn exponent(text: &[u8]) -> Option<i64> {
     let Some((letter, rest)) = text.split_first() else { return Some(0) };
     let (negative, rest) = split_sign(rest);
@@ -140,10 +153,14 @@ fn exponent(text: &[u8]) -> Option<i64> {
     valid.then(|| if negative { -(value as i64) } else { value as i64 })
 }
 
-/// The first 36 significant digits, and how many places they moved. If a later digit is not zero, a 37th
-/// digit of 1 stands for it: no scale keeps that many, so rounding goes the same way and is known to be inexact.
+/// The first 36 significant digits, and the power of ten to multiply them by.
+///
+/// If a later digit is not zero, a 37th digit of 1 is added. No scale keeps that many, so the number still rounds as
+/// it should, and is known to be inexact.
 fn long_digits(text: &[u8]) -> (u128, i64) {
-    let (mut magnitude, mut dropped, mut inexact) = (0, 0, false);
+    let mut magnitude = 0;
+    let mut dropped = 0;
+    let mut inexact = false;
     for digit in text.iter().filter(|byte| byte.is_ascii_digit()).map(|byte| byte - b'0') {
         if magnitude < POWERS[35] {
             magnitude = magnitude * 10 + u128::from(digit);
@@ -165,7 +182,8 @@ mod tests {
 
     #[test]
     fn both_parsers_agree_with_the_standard_library() {
-        let (rng, mut quick) = (&mut StdRng::seed_from_u64(0), 0);
+        let rng = &mut StdRng::seed_from_u64(0);
+        let mut quick = 0;
         for _ in 0..100_000 {
             let line: Vec<u8> = (0..48)
                 .map(|_| {

@@ -7,11 +7,12 @@ use privlin::fields::{Goldilocks, Mersenne127};
 
 use crate::model::decimal::{POWERS, Span};
 
-/// A table that takes no more digits than this is kept whole. That covers 15 digits over nine decades.
+/// A table is kept exactly, in one plane, if its values span no more digits than this. That allows for 15 significant
+/// digits in values that differ by a factor of 10^9.
 pub(crate) const EXACT_DIGITS: i32 = 24;
-/// The digits of its largest value that any other table keeps.
+/// The first plane of any other table keeps this many digits of its largest value.
 const ROUNDED_DIGITS: i32 = 18;
-/// The digits that there is always room for in each output's largest weight.
+/// A table's field always leaves room for this many digits of each output's largest weight.
 pub(crate) const WEIGHT_DIGITS: i32 = 9;
 /// The most rows of integer weights that one output may take.
 pub(crate) const MOST_ROWS: usize = 4;
@@ -26,7 +27,7 @@ pub enum FieldKind {
 }
 
 impl FieldKind {
-    /// The smaller first.
+    /// Both fields, the smaller first.
     pub(crate) const ALL: [Self; 2] = [Self::Goldilocks, Self::Mersenne127];
 
     /// The number of elements.
@@ -76,7 +77,7 @@ mod sealed {
     impl Sealed for super::Mersenne127 {}
 }
 
-/// The type of a [`FieldKind`].
+/// The Rust type of the elements of a [`FieldKind`].
 pub trait TableField: privlin::Field + PrimeField + sealed::Sealed {
     /// Which field this is.
     const KIND: FieldKind;
@@ -106,11 +107,13 @@ pub(crate) struct Scale {
     pub unit: i32,
     /// The largest magnitude, in units.
     pub largest: u128,
+    /// Whether the first plane lacks a digit of any value.
     pub rounded: bool,
 }
 
 impl Scale {
-    /// `None` if there are too many messages for either field.
+    /// The scale that keeps all of `span` if one does, and else one that rounds it. `None` if there are too many
+    /// messages for either field.
     pub fn choose(span: Span, messages: usize) -> Option<Self> {
         let whole = Some(span.unit(EXACT_DIGITS)).filter(|&unit| span.is_exact_in(unit));
         whole.into_iter().chain([span.unit(ROUNDED_DIGITS)]).find_map(|unit| {

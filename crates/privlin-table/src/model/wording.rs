@@ -1,10 +1,10 @@
-//! How a message names an option: in plain words, as a flag, or as a keyword.
+//! How an error or a note names an option: in plain words, as a flag, or as a keyword.
 
 use std::fmt::Display;
 
 use crate::model::error::{Quoted, Role};
 
-/// The way in which the reader of a message gives options.
+/// How the reader of an error or a note gives options.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Style {
@@ -17,31 +17,35 @@ pub enum Style {
     Keywords,
 }
 
-/// Something that names options, and can do so in any [`Style`].
+/// Something that names options, such as an error, and can do so in any [`Style`].
 ///
 /// ```
-/// use privlin_table::{Setting, Style, Worded};
+/// use privlin_table::{Options, Source, Style, Table, Worded};
 ///
-/// struct TooLarge(u64);
-///
-/// impl Worded for TooLarge {
-///     fn worded(&self, style: Style) -> String {
-///         format!("too large; use {}", Setting::new("max-download").number(self.0).worded(style))
-///     }
-/// }
-///
-/// assert_eq!(TooLarge(9).worded(Style::Plain), "too large; use the option max_download set to 9");
-/// assert_eq!(TooLarge(9).worded(Style::Flags), "too large; use --max-download 9");
-/// assert_eq!(TooLarge(9).worded(Style::Keywords), "too large; use max_download=9");
+/// let file = Source::from_bytes("table.csv", "a\n1\n");
+/// let error = Table::load(file, &Options::default().sheet("2020".to_owned())).unwrap_err();
+/// assert!(error.worded(Style::Plain).contains("the option sheet does not apply"));
+/// assert!(error.worded(Style::Flags).contains("--sheet does not apply"));
+/// assert!(error.worded(Style::Keywords).contains("sheet= does not apply"));
 /// ```
 pub trait Worded {
     /// The text for a reader who gives options in `style`.
     fn worded(&self, style: Style) -> String;
 }
 
-/// An option that a message names, perhaps with a value.
+/// An option that an error or a note names, perhaps with a value.
+///
+/// ```
+/// use privlin_table::{Setting, Style, Worded};
+///
+/// let setting = Setting::new("max-download").number(9);
+/// assert_eq!(setting.worded(Style::Plain), "the option max_download set to 9");
+/// assert_eq!(setting.worded(Style::Flags), "--max-download 9");
+/// assert_eq!(setting.worded(Style::Keywords), "max_download=9");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
+#[doc(hidden)]
 pub struct Setting {
     name: &'static str,
     value: Value,
@@ -50,7 +54,7 @@ pub struct Setting {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Value {
-    Unsaid,
+    Omitted,
     Any(&'static str),
     Switch(bool),
     Number(u64),
@@ -62,7 +66,7 @@ enum Value {
 impl Setting {
     /// `name` has hyphens between its words, and none in front.
     pub fn new(name: &'static str) -> Self {
-        Self { name, value: Value::Unsaid, role: Role::Table }
+        Self { name, value: Value::Omitted, role: Role::Table }
     }
 
     /// With a value that the reader chooses: `--text COLUMN`, `text=`.
@@ -95,14 +99,14 @@ impl Setting {
         Self { value: Value::Signed(word), ..self }
     }
 
-    /// The option of a weights file has `weights` in front of its flag and its keyword.
+    /// Makes it an option of a table or of a weights file. The latter has `weights` in front of its flag and keyword.
     pub(crate) fn of(self, role: Role) -> Self {
         Self { role, ..self }
     }
 
     fn plain(&self) -> String {
         let value = match &self.value {
-            Value::Unsaid | Value::Any(_) | Value::Switch(true) => String::new(),
+            Value::Omitted | Value::Any(_) | Value::Switch(true) => String::new(),
             Value::Switch(false) => " set to false".to_owned(),
             Value::Number(number) => format!(" set to {number}"),
             Value::Word(word) | Value::Signed(word) => format!(" set to {word}"),
@@ -112,9 +116,10 @@ impl Setting {
     }
 
     fn flag(&self) -> String {
-        let (name, prefix) = (self.name, if self.role == Role::Weights { "--weights-" } else { "--" });
+        let name = self.name;
+        let prefix = if self.role == Role::Weights { "--weights-" } else { "--" };
         match &self.value {
-            Value::Unsaid | Value::Switch(true) => format!("{prefix}{name}"),
+            Value::Omitted | Value::Switch(true) => format!("{prefix}{name}"),
             Value::Switch(false) => format!("{prefix}no-{name}"),
             Value::Number(number) => format!("{prefix}{name} {number}"),
             Value::Any(word) | Value::Word(word) => format!("{prefix}{name} {word}"),
@@ -125,7 +130,7 @@ impl Setting {
 
     fn keyword(&self) -> String {
         let value = match &self.value {
-            Value::Unsaid | Value::Any(_) => String::new(),
+            Value::Omitted | Value::Any(_) => String::new(),
             Value::Switch(on) => if *on { "True" } else { "False" }.to_owned(),
             Value::Number(number) => number.to_string(),
             Value::Word(word) | Value::Signed(word) => Quoted(word).to_string(),
@@ -162,6 +167,7 @@ impl Worded for Setting {
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
+#[doc(hidden)]
 pub struct Message(Vec<Part>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -188,7 +194,7 @@ impl Message {
         self
     }
 
-    /// See [`Setting::of`].
+    /// Applies [`Setting::of`] to every option in it.
     pub(crate) fn of(mut self, role: Role) -> Self {
         for part in &mut self.0 {
             if let Part::Setting(setting) = part {

@@ -1,5 +1,8 @@
 //! Reading files: where the bytes come from, which format they are in, and the columns that they hold.
 //!
+//! [`open`] is the entrance. It takes a [`source::Source`], finds its format in [`formats`], and lets that format's
+//! reader return [`columns::Columns`]. Text and workbooks, whose layout must be guessed, go through [`text`].
+//!
 //! This room imports only `model`.
 
 pub(crate) mod cell;

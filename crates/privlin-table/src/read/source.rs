@@ -18,9 +18,9 @@ pub struct Source {
     name: String,
     store: Store,
     size: u64,
-    /// The file within an archive that stands for all of it.
+    /// If the source is an archive, the file in it that is read, once that has been chosen.
     member: OnceCell<Member>,
-    /// How far the latest reader has come.
+    /// How far into the stored bytes the latest reader has come, for [`Progress`].
     position: Cell<u64>,
 }
 
@@ -93,15 +93,15 @@ impl Source {
     }
 }
 
-/// For containers, which have their directory at the end.
+/// For containers, such as zip and Parquet files, which have their directory at the end.
 #[cfg(any(feature = "parquet", feature = "zip"))]
 impl Source {
-    /// Whether the content has to be unpacked.
+    /// Whether the content is gzipped, or is a file within an archive.
     pub(crate) fn is_packed(&self) -> bool {
         self.member.get().is_some() || is_gzip(self.stored(0))
     }
 
-    /// The content in any order. If it has to be unpacked, it is held in memory.
+    /// A reader that can seek in the content. Content that has to be unpacked is held in memory for that.
     pub(crate) fn seekable(&self) -> Result<Box<dyn Seekable + '_>> {
         const HELD: crate::model::limits::Limit =
             crate::model::limits::Limit::new(128 << 20, "bytes in a container that is itself compressed");
@@ -126,7 +126,7 @@ pub(crate) trait Seekable: Read + Seek {}
 #[cfg(any(feature = "parquet", feature = "zip"))]
 impl<T: Read + Seek> Seekable for T {}
 
-/// An error here comes again when the content is read.
+/// An error in reading is ignored here, since it comes again when the content is read.
 fn is_gzip(mut reader: impl Read) -> bool {
     let mut start = [0; 2];
     reader.read_exact(&mut start).is_ok() && start == GZIP
@@ -138,6 +138,7 @@ impl std::fmt::Debug for Source {
     }
 }
 
+/// Reads the bytes as they are stored, before any unpacking.
 struct Stored<'a> {
     source: &'a Source,
     position: u64,
@@ -167,7 +168,7 @@ impl Seek for Stored<'_> {
     }
 }
 
-/// A decompressor, whose complaints are about a damaged file of some `format`.
+/// Wraps a decompressor, and reports its errors as damage to a file of this `format`.
 pub(crate) struct Unpacking<R> {
     pub reader: R,
     pub format: &'static str,

@@ -14,6 +14,7 @@ const BLOCK: u64 = 1 << 16;
 /// the values of another. So this keeps a checksum of each block that was read, in whatever order.
 pub(crate) struct SteadyFile {
     file: File,
+    /// The file's size and time of last change, when it was opened.
     stamp: (u64, Option<SystemTime>),
     read: RefCell<Blocks>,
 }
@@ -41,7 +42,8 @@ impl SteadyFile {
 
     /// Like [`Read::read`], from `position`.
     pub fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        let (block, skipped) = (position / BLOCK, (position % BLOCK) as usize);
+        let block = position / BLOCK;
+        let skipped = (position % BLOCK) as usize;
         let size = self.stamp.0.saturating_sub(block * BLOCK).min(BLOCK) as usize;
         let Blocks { checksums, held, bytes } = &mut *self.read.borrow_mut();
         let mut fetch = |bytes: &mut [u8]| {

@@ -1,4 +1,5 @@
-//! The shortest decimal that gives a float back, as NumPy and Rust print it. One that is not finite is missing.
+//! From a float to the shortest decimal that gives it back, as NumPy and Rust print it. A float that is not finite
+//! becomes a missing cell.
 
 use std::sync::{LazyLock, OnceLock};
 
@@ -19,16 +20,19 @@ const FIVES: [u64; 28] = {
 #[inline(always)]
 pub(crate) fn shortest_double(value: f64) -> Packed {
     let bits = value.to_bits();
-    let (fraction, exponent) = (bits & ((1 << 52) - 1), (bits >> 52) as i32 & 0x7ff);
-    ordinary(fraction | 1 << 52, exponent - 1075, value < 0.0).unwrap_or_else(|| printed(value, value == 0.0))
+    let fraction = bits & ((1 << 52) - 1);
+    let exponent = (bits >> 52) as i32 & 0x7ff;
+    by_arithmetic(fraction | 1 << 52, exponent - 1075, value < 0.0)
+        .unwrap_or_else(|| by_printing(value, value == 0.0))
 }
 
 #[inline(always)]
 pub(crate) fn shortest_single(value: f32) -> Packed {
     let bits = value.to_bits();
-    let (fraction, exponent) = (bits & ((1 << 23) - 1), (bits >> 23) as i32 & 0xff);
-    ordinary((fraction | 1 << 23).into(), exponent - 150, value < 0.0)
-        .unwrap_or_else(|| printed(value, value == 0.0))
+    let fraction = bits & ((1 << 23) - 1);
+    let exponent = (bits >> 23) as i32 & 0xff;
+    by_arithmetic((fraction | 1 << 23).into(), exponent - 150, value < 0.0)
+        .unwrap_or_else(|| by_printing(value, value == 0.0))
 }
 
 /// The shortest decimal for `significand` × 2^`exponent`, where one product of machine words finds it: for doubles
@@ -38,38 +42,43 @@ pub(crate) fn shortest_single(value: f32) -> Packed {
 /// gap between floats. Then the decimals that round to this float include the nearest whole number and at most one
 /// multiple of ten, and that multiple is the shorter.
 #[inline(always)]
-fn ordinary(significand: u64, exponent: i32, negative: bool) -> Option<Packed> {
+fn by_arithmetic(significand: u64, exponent: i32, negative: bool) -> Option<Packed> {
     // 78913 / 2^18 is log10(2).
     let unit = (exponent * 78_913) >> 18;
-    let (&gap, shift) = (FIVES.get(unit.wrapping_neg() as usize)?, (unit - exponent) as u32);
+    let &gap = FIVES.get(unit.wrapping_neg() as usize)?;
+    let shift = (unit - exponent) as u32;
     if !(1..=62).contains(&shift) {
         return None;
     }
     // In units of 10^unit / 2^shift, the float is `scaled` and its neighbours are `gap` away.
     let scaled = u128::from(significand) * u128::from(gap);
     if significand.is_power_of_two() {
-        return whole_power(significand, exponent, negative);
+        return power_of_two(significand, exponent, negative);
     }
     // The gap is odd, so no decimal lies just half way between two floats.
-    let (low, high) = ((scaled - u128::from(gap / 2) - 1) >> shift, (scaled + u128::from(gap / 2)) >> shift);
+    let low = (scaled - u128::from(gap / 2) - 1) >> shift;
+    let high = (scaled + u128::from(gap / 2)) >> shift;
     let tens = high as u64 / 10;
-    let (whole, rest) = ((scaled >> shift) as u64, scaled as u64 & ((1 << shift) - 1));
+    let whole = (scaled >> shift) as u64;
+    let rest = scaled as u64 & ((1 << shift) - 1);
     let nearest = whole + u64::from(rest + (whole & 1) > 1 << (shift - 1));
     let shorter = tens * 10 > low as u64;
-    let (mut magnitude, mut exponent) = (if shorter { tens } else { nearest }, unit + i32::from(shorter));
+    let mut magnitude = if shorter { tens } else { nearest };
+    let mut exponent = unit + i32::from(shorter);
     if magnitude.is_multiple_of(10) {
         for (power, zeros) in [(100_000_000, 8), (10_000, 4), (100, 2), (10, 1)] {
             if magnitude.is_multiple_of(power) {
-                (magnitude, exponent) = (magnitude / power, exponent + zeros);
+                magnitude /= power;
+                exponent += zeros;
             }
         }
     }
     Some(Packed::new(magnitude, exponent, negative))
 }
 
-/// The gap below a power of two is narrower. The common ones, such as 1 and 0.5, have few digits and stand for
-/// themselves.
-fn whole_power(significand: u64, exponent: i32, negative: bool) -> Option<Packed> {
+/// The decimal for a power of two, to which the reasoning above does not apply: the gap below it is narrower. The
+/// common ones, such as 1 and 0.5, have so few digits that they are their own shortest decimals.
+fn power_of_two(significand: u64, exponent: i32, negative: bool) -> Option<Packed> {
     match significand.ilog2() as i32 + exponent {
         power @ 0..=19 => Some(Packed::new(1 << power, 0, negative)),
         power @ -8..0 => Some(Packed::new(FIVES[-power as usize], power, negative)),
@@ -77,8 +86,9 @@ fn whole_power(significand: u64, exponent: i32, negative: bool) -> Option<Packed
     }
 }
 
+/// The slow path, for any float.
 #[inline(never)]
-fn printed(value: impl zmij::Float, is_zero: bool) -> Packed {
+fn by_printing(value: impl zmij::Float, is_zero: bool) -> Packed {
     if is_zero {
         return Packed::new(0, 0, false);
     }
@@ -88,14 +98,17 @@ fn printed(value: impl zmij::Float, is_zero: bool) -> Packed {
     })
 }
 
+/// The same for a 16-bit float, given as its bits. There are few, so each is searched for once and remembered.
 pub(crate) fn shortest_half(bits: u16) -> Packed {
     static KNOWN: LazyLock<Vec<OnceLock<Decimal>>> = LazyLock::new(|| vec![OnceLock::new(); 0x7c00]);
-    let (negative, bits) = (bits >> 15 == 1, bits & 0x7fff);
+    let negative = bits >> 15 == 1;
+    let bits = bits & 0x7fff;
     let Some(known) = KNOWN.get(usize::from(bits)) else { return Packed::MISSING };
     let number = known.get_or_init(|| search_half(bits));
     Packed::new(number.magnitude as u64, number.exponent, negative && bits != 0)
 }
 
+/// Tries decimals of 1 to 5 digits until one rounds to these bits.
 fn search_half(bits: u16) -> Decimal {
     if bits == 0 {
         return Decimal::ZERO;
@@ -122,7 +135,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_quick_way_gives_the_decimal_that_is_printed() {
+    fn arithmetic_gives_the_decimal_that_is_printed() {
         let rng = &mut StdRng::seed_from_u64(0);
         for _ in 0..40_000 {
             // Few significant bits make ties, and few digits make trailing zeros.
@@ -132,12 +145,12 @@ mod tests {
             for value in [bits, bits.next_up(), bits.next_down(), short, f64::from_bits(rng.r#gen())] {
                 assert_eq!(
                     shortest_double(value).unpack(&[]),
-                    printed(value, false).unpack(&[]),
+                    by_printing(value, false).unpack(&[]),
                     "{value:e}"
                 );
                 assert_eq!(
                     shortest_single(value as f32).unpack(&[]),
-                    printed(value as f32, false).unpack(&[]),
+                    by_printing(value as f32, false).unpack(&[]),
                     "{value:e}"
                 );
             }

@@ -66,7 +66,7 @@ impl Decimal {
         self.magnitude == 0
     }
 
-    /// The one spelling of this number that has no trailing zeros.
+    /// The same number with no trailing zeros in its magnitude. Equal numbers have equal fields in this form.
     pub(crate) fn reduced(mut self) -> Self {
         if self.is_zero() {
             return Self::new(0, 0);
@@ -108,7 +108,8 @@ impl PartialEq for Decimal {
         if self.exponent == other.exponent {
             return self.magnitude == other.magnitude && (self.negative == other.negative || self.is_zero());
         }
-        let (a, b) = (self.reduced(), other.reduced());
+        let a = self.reduced();
+        let b = other.reduced();
         (a.magnitude, a.exponent, a.negative) == (b.magnitude, b.exponent, b.negative)
     }
 }
@@ -118,7 +119,8 @@ impl Eq for Decimal {}
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { magnitude, exponent, negative } = self.reduced();
-        let (digits, places) = (magnitude.to_string(), exponent.unsigned_abs() as usize);
+        let digits = magnitude.to_string();
+        let places = exponent.unsigned_abs() as usize;
         let sign = if negative { "-" } else { "" };
         if exponent >= 0 {
             write!(f, "{sign}{digits}{:0<places$}", "")

@@ -2,7 +2,10 @@
 
 use super::{Decimal, POWERS};
 
-/// A decimal whose digits fit one word, a missing cell, or the place of a longer decimal in a list beside it.
+/// A cell in 16 bytes, where a [`Decimal`] takes 32.
+///
+/// It is a decimal whose digits fit a machine word, or a missing cell, or a *long* decimal. A long one is kept in a
+/// separate list, called `long` wherever it is passed, and the cell holds its index there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Packed {
     magnitude: u64,
@@ -10,7 +13,8 @@ pub(crate) struct Packed {
     tag: i32,
 }
 
-/// The tags of the other cells. As exponents they lie far from any unit.
+/// The tags of a missing cell and a long one. Read as exponents they lie far from any unit, so that
+/// [`Packed::quick_units`] refuses them without a test of its own.
 const MISSING: i32 = i32::MIN;
 const LONG: i32 = i32::MIN + 2;
 
@@ -45,7 +49,7 @@ impl Packed {
         }
     }
 
-    /// The same cell, for another list of long decimals.
+    /// The same cell, with its long decimal copied to another list if it has one.
     #[inline(always)]
     pub fn moved(self, from: &[Decimal], to: &mut Vec<Decimal>) -> Self {
         if self.tag == LONG { Self::pack(self.unpack(from), to) } else { self }

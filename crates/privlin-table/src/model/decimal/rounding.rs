@@ -22,8 +22,8 @@ fn divided(n: u128, exponent: usize) -> u128 {
         return n / POWERS[exponent];
     };
     // The estimate is right or one short.
-    let (estimate, power) =
-        (((u128::from(word) * u128::from(inverse)) >> 64) as u64, POWERS[exponent] as u64);
+    let estimate = ((u128::from(word) * u128::from(inverse)) >> 64) as u64;
+    let power = POWERS[exponent] as u64;
     (estimate + u64::from(word - estimate * power >= power)).into()
 }
 
@@ -35,7 +35,8 @@ pub(crate) struct Rounded {
 }
 
 impl Decimal {
-    /// `units` × 10^`exponent`, cut to `digits` digits. If that loses anything, the last digit is not zero.
+    /// `units` × 10^`exponent`, cut to `digits` digits. If that loses anything, the last digit is made other than
+    /// zero, so that the number cannot pass for a shorter, exact one.
     pub(crate) fn from_big(units: &BigInt, exponent: i32, digits: usize) -> Self {
         let dropped = units.magnitude().to_string().len().saturating_sub(digits) as u32;
         let power = BigUint::from(10u8).pow(dropped);
@@ -68,16 +69,17 @@ impl Decimal {
         Some(Rounded { units: if self.negative { -units } else { units }, exact })
     }
 
-    /// Rounds to a multiple of 10^`to`, halves away from zero. Returns that in units of 10^`unit`, which is no
-    /// greater, and what is left over. `None` if it overflows.
+    /// Rounds to a multiple of 10^`to`, halves away from zero. Returns that multiple in units of 10^`unit`, and what
+    /// is left over. `unit` must not exceed `to`. `None` if it overflows.
     pub(crate) fn split(self, to: i32, unit: i32) -> Option<(i128, Self)> {
         self.split_halves(to, unit, self.negative)
     }
 
-    /// Like [`split`](Self::split), with halves going `down` or up.
+    /// Like [`split`](Self::split), but halves go towards minus infinity if `down`, and else towards plus infinity.
     #[inline(always)]
     pub(crate) fn split_halves(self, to: i32, unit: i32, down: bool) -> Option<(i128, Self)> {
-        let (mut rounded, mut left) = (self, Self::ZERO);
+        let mut rounded = self;
+        let mut left = Self::ZERO;
         if self.exponent < to {
             let dropped = to.abs_diff(self.exponent) as usize;
             let Some(&power) = POWERS.get(dropped) else { return Some((0, self)) };
@@ -102,7 +104,7 @@ impl Decimal {
         }
     }
 
-    /// The first multiple of 10^`unit` that is not nearer to zero.
+    /// Rounds away from zero, to a multiple of 10^`unit`.
     pub(crate) fn beyond(self, unit: i32) -> Self {
         if self.exponent >= unit {
             return self;
@@ -111,7 +113,7 @@ impl Decimal {
         Self { magnitude: self.magnitude.div_ceil(*power), exponent: unit, ..self }
     }
 
-    /// The first two significant digits.
+    /// Rounds towards zero, to two significant digits.
     pub(crate) fn rounded_down(self) -> Self {
         let dropped = (digits(self.magnitude) - 2).max(0);
         Self {
@@ -121,7 +123,7 @@ impl Decimal {
         }
     }
 
-    /// The least number of two significant digits that is not nearer to zero.
+    /// Rounds away from zero, to two significant digits.
     pub(crate) fn rounded_up(self) -> Self {
         let dropped = (digits(self.magnitude) - 2).max(0);
         let magnitude = self.magnitude.div_ceil(POWERS[dropped as usize]);

@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Decimal, POWERS, Packed, digits};
 
-/// The digits that a set of numbers occupies, from the largest one's first to the last of any.
+/// The digits that a set of numbers occupies: from the first digit of the largest to the finest digit of any.
+///
+/// For 120 and 0.05, [`top`](Self::top) is 3 and [`finest`](Self::finest) is -2.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(into = "Stored", try_from = "Stored")]
 pub(crate) struct Span {
@@ -12,8 +14,10 @@ pub(crate) struct Span {
     finest: i32,
     /// The largest magnitude, as the power of ten just above it and its digits padded to 38.
     largest: (i32, u128),
-    /// No more than the largest magnitude in units of the last digit: smaller numbers change nothing.
+    /// A shortcut for `add`: a whole number of finest units, up to this many, leaves the span as it is. Zero is
+    /// always a safe value.
     ceiling: u128,
+    /// Whether any number has a minus sign.
     signed: bool,
 }
 
@@ -37,13 +41,16 @@ impl Span {
         let mut signed = false;
         for cell in cells {
             signed |= cell.is_negative();
-            if cell.quick_units(self.finest).is_none_or(|units| units > self.ceiling) {
-                cell.unpack(long).inspect(|&number| self.add(number));
+            if cell.quick_units(self.finest).is_none_or(|units| units > self.ceiling)
+                && let Some(number) = cell.unpack(long)
+            {
+                self.add(number);
             }
         }
         self.signed |= signed;
     }
 
+    /// The slow path of `add`, for a number that may change the span.
     fn widen(&mut self, number: Decimal) {
         if number.is_zero() {
             return;
@@ -54,13 +61,14 @@ impl Span {
             self.finest
         };
         let digits = digits(number.magnitude);
-        // No scale keeps a 39th digit.
+        // A 39th digit is dropped, since no scale keeps one.
         let padded = POWERS
             .get((38 - digits) as usize)
             .map_or(number.magnitude / 10, |power| number.magnitude * power);
         let largest = self.largest.max((digits + number.exponent, padded));
         if (finest, largest) != (self.finest, self.largest) {
-            (self.finest, self.largest) = (finest, largest);
+            self.finest = finest;
+            self.largest = largest;
             self.ceiling = self.largest().in_units(finest).map_or(u128::MAX, |largest| largest.units as u128);
         }
     }
@@ -74,7 +82,7 @@ impl Span {
         }
     }
 
-    /// The same with its last digit at 10^`finest`, unless it has only zeros.
+    /// The same span with its finest digit at 10^`finest`. A span of zeros stays as it is.
     pub fn down_to(self, finest: i32) -> Self {
         Self { finest: self.top().map_or(self.finest, |_| finest), ceiling: 0, ..self }
     }
@@ -94,7 +102,7 @@ impl Span {
         self.signed
     }
 
-    /// A key that rises with the largest magnitude.
+    /// A key that sorts spans by their largest magnitude.
     pub fn order(self) -> (i32, u128) {
         self.largest
     }
@@ -106,7 +114,8 @@ impl Span {
         }
     }
 
-    /// The exponent of the unit that loses nothing, or else keeps `digits` digits of the largest number.
+    /// The exponent of the coarsest unit that loses nothing, or, if that takes more than `digits` digits, of the unit
+    /// that keeps so many of the largest number.
     pub fn unit(self, digits: i32) -> i32 {
         match self.largest {
             (_, 0) => 0,
@@ -122,19 +131,22 @@ impl Span {
 impl FromIterator<Decimal> for Span {
     fn from_iter<I: IntoIterator<Item = Decimal>>(numbers: I) -> Self {
         let mut span = Self::default();
-        numbers.into_iter().for_each(|number| span.add(number));
+        for number in numbers {
+            span.add(number);
+        }
         span
     }
 }
 
-/// The exponent of the last digit, then the exponent and the digits of the largest magnitude, with a minus
-/// sign if any number has one.
+/// A span in its serde form: the exponent of its finest digit, then the exponent and the digits of its largest
+/// magnitude. The digits have a minus sign if any number has one.
 #[derive(Serialize, Deserialize)]
 struct Stored(i32, i32, String);
 
 impl From<Span> for Stored {
     fn from(span: Span) -> Self {
-        let (largest, sign) = (span.largest().reduced(), if span.signed { "-" } else { "" });
+        let largest = span.largest().reduced();
+        let sign = if span.signed { "-" } else { "" };
         Self(span.top().map_or(0, |_| span.finest), largest.exponent, format!("{sign}{}", largest.magnitude))
     }
 }

@@ -1,4 +1,4 @@
-//! Checking a description that was read.
+//! Checking a description that was read. It comes from a server, so nothing in it is trusted.
 
 use std::collections::BTreeMap;
 
@@ -15,9 +15,9 @@ use crate::model::names::{first_repeat, numbered};
 use crate::model::number::RANGE;
 use crate::model::scale::{EXACT_DIGITS, FieldKind, Scale};
 
-/// The most decimal places, either way.
+/// The largest scale of the first plane, positive or negative.
 const MAX_SCALE: i32 = RANGE + EXACT_DIGITS;
-/// The same for later planes, and for the last digit of a figure.
+/// The same limit for later planes, and for the exponent of a published sum or magnitude.
 const MAX_PLACES: i32 = MAX_SCALE + 2 * SUM_DIGITS as i32;
 
 fn invalid<T>(reason: impl Into<String>) -> Result<T> {
@@ -27,7 +27,8 @@ fn invalid<T>(reason: impl Into<String>) -> Result<T> {
 impl<const VERSION: u64> Stored<VERSION> {
     pub fn check(mut self) -> Result<Description> {
         self.check_shape()?;
-        let (messages, length) = (self.messages, self.length);
+        let messages = self.messages;
+        let length = self.length;
         let field = self.check_field()?;
         let first = self.check_plane(field, self.scale, MAX_SCALE, &self.largest)?;
         let scale = Scale { field, unit: first.unit, largest: first.largest, rounded: self.rounded };
@@ -48,7 +49,8 @@ impl<const VERSION: u64> Stored<VERSION> {
     }
 
     fn check_shape(&self) -> Result<()> {
-        let (messages, length) = (self.messages, self.length);
+        let messages = self.messages;
+        let length = self.length;
         if !(1..=MAX_CELLS).contains(&messages.saturating_mul(length)) {
             return invalid(format!(
                 "its shape is {messages} × {length}, and a table has 1 to {MAX_CELLS} cells"
@@ -68,6 +70,7 @@ impl<const VERSION: u64> Stored<VERSION> {
         }
     }
 
+    /// Fails unless the process has the memory to make a `String` of each name and label.
     fn check_room(&self) -> Result<()> {
         // A name is also hashed, to find repeats.
         let names = self.names.as_ref().map_or(0, Strings::bytes) + 96 * self.messages;
@@ -81,17 +84,11 @@ impl<const VERSION: u64> Stored<VERSION> {
                 self.modulus.as_ref().map_or(VERSION > 1, |given| *given == field.modulus().to_string());
             field.to_string() == self.field && modulus
         };
-        FieldKind::ALL.into_iter().find(named).map_or_else(
-            || {
-                let modulus = self.modulus.as_ref().map(|given| format!(" with modulus {}", Quoted(given)));
-                invalid(format!(
-                    "the field {}{} is unknown",
-                    Quoted(&self.field),
-                    modulus.unwrap_or_default()
-                ))
-            },
-            Ok,
-        )
+        if let Some(field) = FieldKind::ALL.into_iter().find(named) {
+            return Ok(field);
+        }
+        let modulus = self.modulus.as_ref().map(|given| format!(" with modulus {}", Quoted(given)));
+        invalid(format!("the field {}{} is unknown", Quoted(&self.field), modulus.unwrap_or_default()))
     }
 
     fn check_plane(&self, field: FieldKind, scale: i32, limit: i32, largest: &str) -> Result<Plane> {
@@ -111,15 +108,18 @@ impl<const VERSION: u64> Stored<VERSION> {
     }
 
     fn check_missing(&mut self) -> Result<BTreeMap<usize, Runs>> {
-        let (messages, length, mut missing) = (self.messages, self.length, BTreeMap::new());
+        let messages = self.messages;
+        let length = self.length;
+        let mut missing = BTreeMap::new();
         for StoredRuns { message, runs } in std::mem::take(&mut self.missing) {
             let runs = BASE64_STANDARD.decode(&*runs).ok().and_then(|bytes| Runs::from_bytes(bytes, length));
-            if runs.filter(|_| message < messages).is_none_or(|runs| missing.insert(message, runs).is_some())
-            {
+            let runs = runs.filter(|_| message < messages && !missing.contains_key(&message));
+            let Some(runs) = runs else {
                 return invalid(format!(
                     "the missing cells of message {message} do not fit {messages} × {length}"
                 ));
-            }
+            };
+            missing.insert(message, runs);
         }
         Ok(missing)
     }
@@ -137,7 +137,7 @@ impl<const VERSION: u64> Stored<VERSION> {
         if !planes.is_sorted_by(|a, b| a.unit > b.unit) {
             return invalid("the scales of its planes do not rise");
         }
-        let least_largest = figure(self.least.as_deref().unwrap_or_default())?;
+        let least_largest = parse_figure(self.least.as_deref().unwrap_or_default())?;
         if least_largest.negative {
             return invalid("its least magnitude is negative");
         }
@@ -150,7 +150,7 @@ impl<const VERSION: u64> Stored<VERSION> {
             ));
         }
         let sums = missing.keys().zip(std::mem::take(&mut self.sums).into_vec());
-        let sums = sums.map(|(&message, sum)| Ok((message, figure(&sum)?))).collect::<Result<_>>()?;
+        let sums = sums.map(|(&message, sum)| Ok((message, parse_figure(&sum)?))).collect::<Result<_>>()?;
         let renamed = self.renamed.iter().map(|renamed| renamed.0);
         if renamed.len() != self.originals.len()
             || !renamed.clone().chain([self.messages]).is_sorted_by(|a, b| a < b)
@@ -175,8 +175,9 @@ impl<const VERSION: u64> Stored<VERSION> {
     }
 }
 
-/// Whole digits and an optional exponent. A sum may lie beyond the range of a cell.
-fn figure(text: &str) -> Result<Decimal> {
+/// Parses a published sum or magnitude: an integer with an optional exponent. A sum may lie beyond the range of a
+/// cell, so the parser of cells will not do.
+fn parse_figure(text: &str) -> Result<Decimal> {
     let (units, exponent) = text.split_once('e').unwrap_or((text, "0"));
     let units = units.parse::<i128>().ok().filter(|units| units.unsigned_abs() < POWERS[SUM_DIGITS]);
     match (units, exponent.parse::<i32>()) {

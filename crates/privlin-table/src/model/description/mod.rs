@@ -61,22 +61,23 @@ impl Plane {
     }
 }
 
-/// What version 2 adds.
+/// What version 2 of a description has, and version 1 lacks.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Detail {
-    /// The first plane too.
+    /// All the planes, the first included.
     pub planes: Vec<Plane>,
     /// For each message, the unit to which it was rounded, if that dropped a digit.
     pub roundings: Vec<Option<i32>>,
+    /// See [`Description::least_largest`].
     pub least_largest: Decimal,
-    /// The sum of each message that has missing cells.
+    /// The sum of each message that has missing cells. Its mean is worked out from that.
     pub sums: BTreeMap<usize, Decimal>,
-    /// The names that had to be changed, as the file has them.
+    /// For each message that was renamed, the name that it has in the file.
     pub file_names: BTreeMap<usize, String>,
 }
 
 impl Detail {
-    /// What follows from version 1.
+    /// The detail that can be inferred from a description of version 1.
     pub fn implied(scale: Scale, messages: usize) -> Self {
         Self {
             planes: vec![Plane { unit: scale.unit, largest: scale.largest }],
@@ -203,13 +204,14 @@ impl Description {
         rounding.map_or(Decimal::ZERO, |unit| Decimal::new(5, unit - 1))
     }
 
-    /// Every message but one of zeros has a value of at least this magnitude. With
-    /// [`largest`](Self::largest) it gives the table's range. Version 1 only knows that it is one unit or more.
+    /// A lower bound on each message's largest magnitude, leaving out messages that are all zeros. With
+    /// [`largest`](Self::largest) it gives the table's range. In version 1 it is just one unit.
     pub fn least_largest(&self) -> Decimal {
         self.detail.least_largest
     }
 
-    /// The mean of the values of a message that has both values and missing cells, to 18 digits. Version 1 has none.
+    /// The mean of a message's values, to 18 digits. `None` unless the message has both values and missing cells, and
+    /// always in version 1.
     pub fn mean(&self, message: usize) -> Option<Decimal> {
         Some(self.divided_sum(message)?.0)
     }
@@ -217,13 +219,15 @@ impl Description {
     /// The most by which [`mean`](Self::mean) differs from the mean of the file's numbers.
     pub fn mean_error(&self, message: usize) -> Decimal {
         let Some((mean, false)) = self.divided_sum(message) else { return self.error(message) };
-        let (own, table) = (Decimal::new(1, mean.exponent), self.error(message));
-        if table.is_zero() {
-            own
-        } else if table.exponent >= own.exponent {
-            Decimal::new(6, table.exponent)
+        let of_division = Decimal::new(1, mean.exponent);
+        let of_values = self.error(message);
+        // The sum of the two errors, rounded up to one digit.
+        if of_values.is_zero() {
+            of_division
+        } else if of_values.exponent >= of_division.exponent {
+            Decimal::new(6, of_values.exponent)
         } else {
-            Decimal::new(2, own.exponent)
+            Decimal::new(2, of_division.exponent)
         }
     }
 
@@ -231,6 +235,7 @@ impl Description {
     fn divided_sum(&self, message: usize) -> Option<(Decimal, bool)> {
         let sum = self.detail.sums.get(&message)?.reduced();
         let count = (self.length - self.missing(message).map(|run| run.len()).sum::<usize>()) as u128;
+        // The sum is scaled up to 37 digits, so that the quotient has enough.
         let shift = 37 - digits(sum.magnitude);
         let scaled = sum.magnitude * POWERS[shift as usize];
         let quotient =
@@ -251,7 +256,7 @@ impl Description {
         self.detail.file_names.get(&message).unwrap_or(&self.names[message])
     }
 
-    /// What version 1 tells of the table.
+    /// The description as version 1 has it: of the first plane alone.
     pub fn first_plane(&self) -> Self {
         self.clone().into_first_plane()
     }

@@ -1,4 +1,4 @@
-//! Names that a file repeats.
+//! Making the names of messages unique, where a file repeats one.
 
 use std::collections::HashSet;
 
@@ -9,8 +9,9 @@ use crate::model::options::Messages;
 impl Description {
     /// Gives each message with a repeated name one of its own, such as `a (column 2)`.
     ///
-    /// A client of version 1 knows only these. It matches a name without regard to case if it must, so the names
-    /// that would match a repeated one that way are changed too. Asked for `a`, it then finds nothing.
+    /// A client of version 1 sees only the new names, and falls back on ignoring case. Asked for `a`, it would
+    /// silently take a column `A`. So names that differ from a repeated one only in that way are changed too, and the
+    /// client finds nothing.
     pub(crate) fn tell_names_apart(&mut self) {
         let mut seen = HashSet::with_capacity(self.names.len());
         let repeated: HashSet<String> =

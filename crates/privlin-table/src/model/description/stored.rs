@@ -9,24 +9,25 @@ use super::limits::{Limited, MAX_LABELS, MAX_PLANES, Strings, limited};
 use super::{Description, TextColumn};
 use crate::model::missing::Runs;
 
-/// A [`Description`], or a reference to one, in the serde form of version 2: with its planes, errors and means.
-/// `==` compares all of that too.
+/// A [`Description`], or a reference to one, that is stored and compared whole: with its planes, errors and means.
+/// This is the serde form of version 2.
 ///
-/// Other keys are passed over. Do not read it through `#[serde(flatten)]` or a JSON value: those hold the whole
-/// input before any limit applies.
+/// Unknown keys are ignored. Do not read it through `#[serde(flatten)]` or a JSON value: those hold the whole input
+/// before any limit applies.
 #[derive(Clone, Copy, Debug)]
 pub struct Version2<D = Description>(pub D);
 
 impl<D: Borrow<Description>> PartialEq for Version2<D> {
     fn eq(&self, other: &Self) -> bool {
-        let (a, b) = (self.0.borrow(), other.0.borrow());
+        let a = self.0.borrow();
+        let b = other.0.borrow();
         a == b && a.detail == b.detail
     }
 }
 
 impl<D: Borrow<Description>> Eq for Version2<D> {}
 
-/// What is written. Version 1 has none of the keys after `missing`, and its bytes must not change.
+/// A description as it is written. Version 1 has none of the keys after `missing`, and its bytes must not change.
 #[derive(Serialize)]
 struct Written<'a> {
     version: u64,
@@ -57,7 +58,7 @@ struct Written<'a> {
     originals: Vec<&'a str>,
 }
 
-/// What is read, and not yet checked.
+/// A description as it is read, before it is checked.
 #[derive(Deserialize)]
 pub(super) struct Stored<const VERSION: u64> {
     #[serde(rename = "version", deserialize_with = "known_version::<_, VERSION>")]
@@ -94,6 +95,7 @@ pub(super) struct StoredText {
     pub cells: Strings,
 }
 
+/// The missing cells of one message, as [`Runs`] in Base64.
 #[derive(Serialize, Deserialize)]
 pub(super) struct StoredRuns {
     pub message: usize,
@@ -106,11 +108,11 @@ pub(super) struct StoredPlane {
     pub largest: String,
 }
 
-/// A number of neighbouring messages, and the decimal places to which they were rounded, if they were.
+/// A run of neighbouring messages: how many they are, and the decimal places to which they were rounded, if any.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Places(pub usize, pub Option<i32>);
 
-/// A message whose name is not the file's.
+/// The position of a message that was renamed because the file repeats its name.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Renamed(pub usize);
 
@@ -119,7 +121,7 @@ impl Limited for StoredPlane {
     const WHAT: &'static str = "later planes";
 }
 
-macro_rules! one_for_a_message {
+macro_rules! at_most_one_for_each_message {
     ($($entry:ty),*) => {
         $(impl Limited for $entry {
             const LIMIT: usize = MAX_LABELS;
@@ -128,9 +130,10 @@ macro_rules! one_for_a_message {
     };
 }
 
-one_for_a_message!(StoredRuns, Places, Renamed);
+at_most_one_for_each_message!(StoredRuns, Places, Renamed);
 
-/// Fails on the spot, so that another version is not blamed for its other keys.
+/// Refuses another version as soon as its number is read, so that the error is about the version and not about some
+/// key that differs in it.
 fn known_version<'de, D: Deserializer<'de>, const VERSION: u64>(deserializer: D) -> Result<(), D::Error> {
     match u64::deserialize(deserializer)? {
         version if version == VERSION => Ok(()),
@@ -141,7 +144,7 @@ fn known_version<'de, D: Deserializer<'de>, const VERSION: u64>(deserializer: D)
 }
 
 impl<'a> Written<'a> {
-    fn first(table: &'a Description) -> Self {
+    fn version1(table: &'a Description) -> Self {
         let runs = |(&message, runs): (_, &Runs)| StoredRuns {
             message,
             runs: BASE64_STANDARD.encode(runs.bytes()).into(),
@@ -168,7 +171,7 @@ impl<'a> Written<'a> {
         }
     }
 
-    fn second(table: &'a Description) -> Self {
+    fn version2(table: &'a Description) -> Self {
         let detail = &table.detail;
         let numbered = table.names.iter().zip(1usize..).all(|(name, number)| *name == number.to_string());
         let plane =
@@ -185,7 +188,7 @@ impl<'a> Written<'a> {
             places: if detail.roundings.iter().any(Option::is_some) { places.collect() } else { Vec::new() },
             renamed: detail.file_names.keys().copied().map(Renamed).collect(),
             originals: detail.file_names.values().map(String::as_str).collect(),
-            ..Self::first(table)
+            ..Self::version1(table)
         }
     }
 }
@@ -193,13 +196,13 @@ impl<'a> Written<'a> {
 /// Writes version 1, which has the first plane alone. Serialise a [`Version2`] to keep everything.
 impl Serialize for Description {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Written::first(self).serialize(serializer)
+        Written::version1(self).serialize(serializer)
     }
 }
 
 impl<D: Borrow<Description>> Serialize for Version2<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Written::second(self.0.borrow()).serialize(serializer)
+        Written::version2(self.0.borrow()).serialize(serializer)
     }
 }
 

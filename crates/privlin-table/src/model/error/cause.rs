@@ -27,9 +27,9 @@ pub enum Cause {
     Memory { what: &'static str, bytes: u64 },
     /// A workbook or an archive has these `names`, and none is the one `wanted`, or none was asked for.
     WhichSheet { wanted: Option<String>, names: Vec<String> },
-    /// The header comes again.
+    /// A line repeats the header.
     SecondTable { line: u64 },
-    /// Rows go by their positions, and `column` looks like IDs that are the positions of other rows.
+    /// The rows are named by their positions, and `column` looks like IDs that would be mistaken for those.
     RowsOrIds { column: String },
     /// The bytes are not text in `encoding`, and no other encoding is a safe guess.
     Encoding { encoding: &'static str, line: u64 },
@@ -75,7 +75,7 @@ pub enum Cause {
     ValueCount { what: &'static str, expected: usize, found: usize },
     /// A PGS Catalog file marks a variant, in `column`, as one whose effect is not additive.
     NotAdditive { name: String, place: Place, column: String },
-    /// The weights' names are headed like a `column` that the table holds as values, and its rows are only numbered.
+    /// The weights name rows by `column`, but the table holds that column as values and only numbers its rows.
     NamedByPosition { column: String },
     /// A weight could matter, and is too far below the others of its output to be kept.
     WeightRange { name: String, place: Option<Place>, output: String },

@@ -13,7 +13,7 @@ use crate::model::wording::{Message, Style, Worded};
 /// A result whose error is this crate's.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// The part that a file plays, which decides the names of its options.
+/// Whether a file is a table or weights. That decides the names of its options: `--skip` or `--weights-skip`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Table,
@@ -31,6 +31,7 @@ struct Details {
     cause: Cause,
     file: Option<String>,
     role: Role,
+    /// What follows the cause's own message. Often empty.
     advice: Message,
 }
 
@@ -40,8 +41,10 @@ impl Error {
         &self.0.cause
     }
 
+    /// Says which file the error is in.
     pub(crate) fn in_file(mut self, file: &str, role: Role) -> Self {
-        (self.0.file, self.0.role) = (Some(file.to_owned()), role);
+        self.0.file = Some(file.to_owned());
+        self.0.role = role;
         self
     }
 
@@ -120,7 +123,7 @@ impl From<Cause> for Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        // A decoder can only report its cause through `Read`.
+        // A decompressor or a decoder can fail only with an `io::Error`, so ours may be wrapped in one.
         error.downcast().unwrap_or_else(|error| Cause::Io(error).into())
     }
 }

@@ -15,7 +15,7 @@ fn bad_option(value: &str, expected: &'static str) -> Error {
 pub struct Delimiter(pub(crate) u8);
 
 impl Delimiter {
-    /// That of a sheet, whose cells need none.
+    /// The delimiter of a workbook's sheet, whose cells are already apart.
     pub(crate) const NONE: Self = Self(0);
 }
 
@@ -100,7 +100,7 @@ impl FromStr for Encoding {
     }
 }
 
-/// Which way the messages run. Parses from `columns` or `rows`.
+/// Whether a table's columns or its rows are the messages. Parses from `columns` or `rows`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Messages {
     /// Each numeric column is a message.

@@ -1,4 +1,4 @@
-//! Labels come from a server, and must do nothing to the spreadsheet or the terminal that shows them.
+//! Making labels safe to show. They come from a server, which could put a formula or a terminal's escape in one.
 
 use std::borrow::Cow;
 
@@ -10,15 +10,16 @@ const CELL_BREAKS: [char; 4] = [';', '\t', '\n', '\r'];
 
 /// Puts an apostrophe before whatever a spreadsheet of any locale would run as a formula.
 pub(super) fn for_spreadsheet(label: &str) -> Cow<'_, str> {
-    let marks_start = is_formula(label.trim_start()) || label.starts_with(['\t', '\r']);
-    if !marks_start && !label.contains(CELL_BREAKS) {
+    let starts_like_formula = is_formula(label.trim_start()) || label.starts_with(['\t', '\r']);
+    if !starts_like_formula && !label.contains(CELL_BREAKS) {
         return label.into();
     }
     let mut text = String::with_capacity(label.len() + 1);
     for (i, cell) in label.split_inclusive(CELL_BREAKS).enumerate() {
         let bare =
             cell.trim_end_matches(CELL_BREAKS).trim_start_matches(|c: char| c == '"' || c.is_whitespace());
-        if if i == 0 { marks_start } else { is_formula(bare) } {
+        let needs_apostrophe = if i == 0 { starts_like_formula } else { is_formula(bare) };
+        if needs_apostrophe {
             text.push('\'');
         }
         text.push_str(cell);
@@ -26,6 +27,7 @@ pub(super) fn for_spreadsheet(label: &str) -> Cow<'_, str> {
     text.into()
 }
 
+/// Whether a spreadsheet would run this cell. A number with a sign is harmless.
 fn is_formula(cell: &str) -> bool {
     cell.starts_with(FORMULA_STARTS) && plain(cell.as_bytes(), b'.').is_none()
 }

@@ -26,7 +26,8 @@ pub struct Results<'a> {
 impl<'a> Results<'a> {
     /// Puts `outputs` beside the labels of `table`, whose length they must have.
     pub fn new(table: &'a Description, outputs: Vec<Output>) -> Result<Self> {
-        let (count, length) = (outputs.len(), table.length());
+        let count = outputs.len();
+        let length = table.length();
         match outputs.iter().map(|output| output.values().len()).find(|&found| found != length) {
             Some(found) => {
                 Err(Cause::ResultShape { expected: (count, length), found: (count, found) }.into())

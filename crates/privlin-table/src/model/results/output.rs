@@ -7,13 +7,13 @@ use crate::model::decimal::Decimal;
 /// Stands for a missing value among the units.
 const MISSING: i128 = i128::MIN;
 
-/// Decimals, in 16 bytes each as long as they share a unit.
+/// The values of one output. They take 16 bytes each as long as they share a unit.
 #[derive(Clone, Debug)]
 pub(crate) struct Values {
     units: Vec<i128>,
     /// Row i counts units of 10^(`unit` + `shifts[i]`).
     unit: i32,
-    /// Empty if all are zero.
+    /// Empty if every shift is zero.
     shifts: Vec<u16>,
 }
 
@@ -30,7 +30,7 @@ impl Values {
         self.units[row]
     }
 
-    /// `units` is not `i128::MIN`.
+    /// Sets a value to `units` × 10^(`unit` + `shift`). `units` must not be [`MISSING`].
     pub fn set(&mut self, row: usize, units: i128, shift: u16) {
         self.units[row] = units;
         if shift > 0 {
@@ -91,7 +91,8 @@ impl Output {
 
 /// The powers of ten that a double holds exactly.
 const EXACT_POWERS: [f64; 23] = {
-    let (mut powers, mut i) = ([1.0; 23], 1);
+    let mut powers = [1.0; 23];
+    let mut i = 1;
     while i < powers.len() {
         powers[i] = powers[i - 1] * 10.0;
         i += 1;
@@ -99,7 +100,7 @@ const EXACT_POWERS: [f64; 23] = {
     powers
 };
 
-/// `text` is scratch space.
+/// The double nearest to a decimal. `text` is scratch space.
 fn nearest_double(Decimal { magnitude, exponent, negative }: Decimal, text: &mut String) -> f64 {
     let unsigned = match EXACT_POWERS.get(exponent.unsigned_abs() as usize) {
         // Both operands are exact, so the one operation rounds correctly.

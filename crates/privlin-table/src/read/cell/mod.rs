@@ -12,10 +12,11 @@ use crate::model::decimal::Decimal;
 use crate::model::number::{plain, short};
 use crate::model::options::DecimalMark;
 
+/// The usual words for a missing cell, in any case.
 const MISSING: [&str; 13] =
     ["", "?", "..", "...", "…", "n.a.", "NA", "N/A", "#N/A", "<NA>", "NaN", "-NaN", "null"];
 
-/// A longer cell is a word, unless it is plain digits.
+/// A cell of more bytes than this is a word, unless it is a plain number.
 const LONGEST: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,7 +74,8 @@ impl Spelling {
         }
     }
 
-    /// The fast way to the commonest cells: the number at `cell` of `line`, if it is plain and not missing.
+    /// The fast path for the commonest cells: the number at `cell` of `line`. After `None`, call
+    /// [`read`](Self::read).
     #[inline(always)]
     pub fn quick(&self, line: &[u8], cell: Range<usize>) -> Option<Decimal> {
         if !self.missing_numbers.is_empty() {
@@ -85,7 +87,7 @@ impl Spelling {
         }
     }
 
-    /// Kept apart, so that the loops over cells stay small.
+    /// Not inlined, so that the loops over cells stay small.
     #[inline(never)]
     fn plain(&self, cell: &[u8]) -> Option<Decimal> {
         plain(cell, self.mark.byte())
@@ -139,7 +141,7 @@ impl Spelling {
 
     fn read_marked(&self, signs: &Signs<'_>) -> Option<Cell> {
         let (number, grouped) = self.read_digits(signs.digits)?;
-        // Nobody writes such a price with a comma and three decimals, so $1,234 is in no doubt.
+        // Nobody writes dollars, pounds or yen with a decimal comma and three decimals, so `$1,234` is not 1.234.
         if signs.prefixed
             && self.mark == DecimalMark::Comma
             && number.exponent == -3

@@ -1,7 +1,7 @@
 //! The signs that people write around a number: `60%`, `$10`, `(2.5)`, `2.5-`.
 
 const SYMBOLS: &str = "$€£¥₹₩₽₺₪฿₫₴₦₱￥";
-/// These count only beside a space, since `CAD1` is a name.
+/// Codes of currencies. They count only with a space between them and the number, since `CAD1` is a name.
 const CODES: [&str; 16] = [
     "USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "INR", "SEK", "NOK", "DKK", "kr", "kr.", "zł",
     "Kč",
@@ -10,17 +10,18 @@ const CODES: [&str; 16] = [
 /// What a number is counted in, as far as its cell says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unit {
-    /// Only its sign is written in an unusual way.
-    Unsaid,
+    /// No unit: only the sign is written in an unusual way.
+    None,
     Percent,
-    /// A checksum of the currency's sign.
+    /// A currency, known by a checksum of its symbol or code.
     Currency(u32),
     /// `True` or `False`.
     Truth,
 }
 
+/// A cell taken apart into its sign, its unit and the rest.
 pub(super) struct Signs<'a> {
-    /// What is left, which has no sign.
+    /// The text without its sign and unit.
     pub digits: &'a str,
     pub negative: bool,
     pub unit: Unit,
@@ -31,15 +32,19 @@ pub(super) struct Signs<'a> {
 impl<'a> Signs<'a> {
     /// Takes off at most one sign and one unit, in any order. `None` if there is nothing to take off.
     pub fn of(text: &'a str) -> Option<Self> {
-        let (mut signs, mut signed) =
-            (Self { digits: text, negative: false, unit: Unit::Unsaid, prefixed: false }, false);
+        let mut signs = Self { digits: text, negative: false, unit: Unit::None, prefixed: false };
+        let mut signed = false;
         loop {
             if let Some((negative, rest)) = sign(signs.digits).filter(|_| !signed) {
-                (signs.negative, signs.digits, signed) = (negative, rest.trim(), true);
+                signs.negative = negative;
+                signs.digits = rest.trim();
+                signed = true;
             } else if let Some((unit, rest, prefixed)) =
-                unit(signs.digits).filter(|_| signs.unit == Unit::Unsaid)
+                unit(signs.digits).filter(|_| signs.unit == Unit::None)
             {
-                (signs.unit, signs.digits, signs.prefixed) = (unit, rest.trim(), prefixed);
+                signs.unit = unit;
+                signs.digits = rest.trim();
+                signs.prefixed = prefixed;
             } else {
                 break;
             }
@@ -52,20 +57,20 @@ impl<'a> Signs<'a> {
     }
 }
 
-/// Whether the sign is negative, and the rest.
+/// Takes off a sign. Returns whether it is negative, and the rest.
 fn sign(text: &str) -> Option<(bool, &str)> {
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let negative = bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-'));
     negative.map(|rest| (true, rest)).or_else(|| Some((false, text.strip_prefix('+')?)))
 }
 
-/// The unit, the rest, and whether it is [`prefixed`](Signs::prefixed).
+/// Takes off a unit. Returns the unit, the rest, and whether the cell is [`prefixed`](Signs::prefixed).
 fn unit(text: &str) -> Option<(Unit, &str, bool)> {
     if let Some(rest) = text.strip_suffix(['%', '％']) {
         return Some((Unit::Percent, rest, false));
     }
     let is_symbol = |c: char| SYMBOLS.contains(c);
-    // As in US$ and R$.
+    // A symbol may follow a country's letters, as in US$ and R$.
     let country = text.bytes().take(2).take_while(u8::is_ascii_uppercase).count();
     let before = text[country..].strip_prefix(is_symbol).or_else(|| {
         text.split_once(char::is_whitespace).filter(|(code, _)| CODES.contains(code)).map(|(_, rest)| rest)
@@ -78,9 +83,6 @@ fn unit(text: &str) -> Option<(Unit, &str, bool)> {
         Some(rest) => (&text[..text.len() - rest.len()], rest),
         None => after().map(|rest| (&text[rest.len()..], rest))?,
     };
-    Some((
-        Unit::Currency(crc32fast::hash(sign.trim().as_bytes())),
-        rest,
-        before.is_some() && ["$", "US$", "£", "¥"].contains(&sign),
-    ))
+    let prefixed = before.is_some() && ["$", "US$", "£", "¥"].contains(&sign);
+    Some((Unit::Currency(crc32fast::hash(sign.trim().as_bytes())), rest, prefixed))
 }

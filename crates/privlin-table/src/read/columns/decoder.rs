@@ -1,4 +1,4 @@
-//! From numbers of any type and layout to short runs of integers or of decimals.
+//! From numbers of any type and layout to strips of integers or of decimals.
 
 use super::numbers::{Cells, Element, Numbers};
 use super::strip::Strip;
@@ -8,10 +8,10 @@ use crate::model::number::plain;
 
 /// Where a strip lies in some [`Numbers`].
 #[derive(Clone, Copy)]
-pub(super) struct Path {
+pub(super) struct StripPlace {
     /// The row and the column of its first cell.
     pub from: [usize; 2],
-    /// Which of these two rises.
+    /// 0 if the strip runs down a column, and 1 if it runs along a row.
     pub axis: usize,
     pub count: usize,
 }
@@ -22,7 +22,7 @@ pub(super) struct Infinity {
     pub negative: bool,
 }
 
-/// Reads strips into buffers of its own.
+/// Decodes strips, into buffers that it reuses.
 #[derive(Default)]
 pub(super) struct Decoder {
     missing: Vec<Decimal>,
@@ -46,23 +46,25 @@ impl Decoder {
         }
     }
 
-    pub fn strip(&mut self, numbers: &Numbers<'_>, path: Path) -> Result<Strip<'_>, Infinity> {
-        let [row, column] = path.from;
+    pub fn strip(&mut self, numbers: &Numbers<'_>, place: StripPlace) -> Result<Strip<'_>, Infinity> {
+        let [row, column] = place.from;
         let first =
             numbers.start as isize + row as isize * numbers.strides[0] + column as isize * numbers.strides[1];
-        let (stride, count) = (numbers.strides[path.axis], path.count);
-        let plain = numbers.places == 0 && numbers.validity.is_none() && self.missing.is_empty();
-        let (cells, long) = (&mut self.cells, &mut self.long);
+        let stride = numbers.strides[place.axis];
+        let count = place.count;
+        let is_plain = numbers.places == 0 && numbers.validity.is_none() && self.missing.is_empty();
+        let cells = &mut self.cells;
+        let long = &mut self.long;
         cells.clear();
         long.clear();
-        let places = (0..count as isize).map(|index| (first + index * stride) as usize);
+        let offsets = (0..count as isize).map(|index| (first + index * stride) as usize);
         match numbers.cells {
-            Cells::Decimals(decimals) => cells.extend(places.map(|at| Packed::pack(decimals[at], long))),
-            Cells::Packed(packed, from) => cells.extend(places.map(|at| packed[at].moved(from, long))),
+            Cells::Decimals(decimals) => cells.extend(offsets.map(|at| Packed::pack(decimals[at], long))),
+            Cells::Packed(packed, from) => cells.extend(offsets.map(|at| packed[at].moved(from, long))),
             Cells::Bytes(bytes, element) => {
                 let run = Run { bytes, first, stride, count, swapped: numbers.swapped };
                 match read_integers(run, element, &mut self.shorts, &mut self.integers) {
-                    Some(integers) if plain => return Ok(integers),
+                    Some(integers) if is_plain => return Ok(integers),
                     Some(integers) => {
                         cells.extend((0..count).map(|index| Packed::pack(integers.get(index), long)))
                     }
@@ -72,19 +74,19 @@ impl Decoder {
                     }
                     None => {
                         let allowed = |index, negative| {
-                            self.missing_infinities[usize::from(negative)] || !is_valid(numbers, path, index)
+                            self.missing_infinities[usize::from(negative)] || !is_valid(numbers, place, index)
                         };
                         read_words(run, element, &mut self.words, cells, allowed)?;
                     }
                 }
             }
         }
-        if !plain {
+        if !is_plain {
             for (index, cell) in cells.iter_mut().enumerate() {
                 let number = cell
                     .unpack(long)
                     .map(|number| Decimal { exponent: number.exponent - numbers.places, ..number })
-                    .filter(|number| is_valid(numbers, path, index) && !self.missing.contains(number));
+                    .filter(|number| is_valid(numbers, place, index) && !self.missing.contains(number));
                 *cell = Packed::pack(number, long);
             }
         }
@@ -92,7 +94,7 @@ impl Decoder {
     }
 }
 
-/// `None` if the values may be no `i64`.
+/// Reads a run as integers. `None` for floats, and for integers that may not fit an `i64`.
 fn read_integers<'a>(
     run: Run<'_>,
     element: Element,
@@ -116,7 +118,8 @@ fn read_integers<'a>(
     })
 }
 
-/// Reads floats or `u64`s. `allowed` tells, from its index and whether it is negative, if an infinity is a missing cell.
+/// Reads floats or `u64`s. `allowed` gets an infinity's index and whether it is negative, and says if it is a missing
+/// cell.
 fn read_words(
     run: Run<'_>,
     element: Element,
@@ -124,7 +127,7 @@ fn read_words(
     cells: &mut Vec<Packed>,
     allowed: impl Fn(usize, bool) -> bool,
 ) -> Result<(), Infinity> {
-    // A loop that only gathers waits for many lines of the cache at once.
+    // The cells are gathered in a loop of their own, so that the processor can wait for many cache misses at once.
     let words = match element.size() {
         2 => run.map(words, |bytes| u16::from_ne_bytes(bytes).into()),
         4 => run.map(words, |bytes| u32::from_ne_bytes(bytes).into()),
@@ -154,10 +157,11 @@ fn read_words(
     infinities.find(|cell| !allowed(cell.index, cell.negative)).map_or(Ok(()), Err)
 }
 
-fn is_valid(numbers: &Numbers<'_>, path: Path, index: usize) -> bool {
+/// Whether the validity bits, if there are any, say that a cell of the strip is present.
+fn is_valid(numbers: &Numbers<'_>, place: StripPlace, index: usize) -> bool {
     numbers.validity.is_none_or(|(bits, offset)| {
         let steps = [numbers.shape[1], 1];
-        let bit = offset + path.from[0] * steps[0] + path.from[1] + index * steps[path.axis];
+        let bit = offset + place.from[0] * steps[0] + place.from[1] + index * steps[place.axis];
         bits[bit / 8] >> (bit % 8) & 1 == 1
     })
 }
@@ -173,7 +177,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// Replaces the contents of `out`.
+    /// Converts every number, and puts them in `out` in place of its contents.
     #[inline(always)]
     fn map<const SIZE: usize, T>(self, out: &mut Vec<T>, convert: impl Fn([u8; SIZE]) -> T) -> &[T] {
         out.clear();

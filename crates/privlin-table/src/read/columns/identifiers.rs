@@ -1,7 +1,8 @@
 //! Columns of numbers that look like labels: IDs and dates.
 //!
-//! They stay numbers, with a note. But where rows are the messages and go by their positions, a cohort that is
-//! given by ID would get other rows, so that is refused.
+//! Such a column stays numbers, with a note. One case is refused: the rows are the messages, they are named by their
+//! positions, and a column of IDs overlaps those positions. A user who asked for a cohort by ID would then silently
+//! get other rows.
 
 use std::collections::HashSet;
 
@@ -12,9 +13,10 @@ use crate::model::notes::Notes;
 use crate::model::options::Options;
 use crate::model::wording::Setting;
 
-/// Words that make a name an ID's, wherever they stand in it.
+/// Words that mark a column of IDs, wherever they stand in its name.
 const IDS: [&str; 10] = ["id", "ids", "iid", "fid", "eid", "uid", "pid", "seqn", "identifier", "subjid"];
-/// What is numbered. Such a word makes an ID's name alone, or before one of `NUMBERS`.
+/// Things that are often numbered. Such a word marks a column of IDs if it is the whole name, or is followed by one
+/// of `NUMBERS`.
 const THINGS: [&str; 18] = [
     "subject",
     "patient",
@@ -38,10 +40,12 @@ const THINGS: [&str; 18] = [
 const NUMBERS: [&str; 7] = ["id", "no", "nr", "num", "number", "code", "key"];
 const DATES: [&str; 5] = ["date", "datum", "fecha", "datetime", "timestamp"];
 
+/// The most columns that are looked at.
 const MOST_WATCHED: usize = 4;
-/// The rows that a note goes by. A refusal goes by all.
+/// A note is based on this many rows. A refusal is based on all of them.
 const SAMPLE: usize = 1000;
 
+/// Looks for columns of IDs and dates, reading some of the cells if it must.
 pub(crate) fn review(
     columns: &mut dyn Columns,
     roles: &Roles,
@@ -90,7 +94,8 @@ fn is_any(word: &str, words: &[&str]) -> bool {
     words.iter().any(|other| other.eq_ignore_ascii_case(word))
 }
 
-/// As `patient_id`, `PatientID`, `subjectid`, `Sample No.` and `IID` are, and `lipid` is not.
+/// Whether a name suggests IDs. `patient_id`, `PatientID`, `subjectid`, `Sample No.` and `IID` do, and `lipid` does
+/// not.
 fn is_id_name(name: &str) -> bool {
     let dense: String =
         name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
@@ -107,20 +112,22 @@ fn is_id_name(name: &str) -> bool {
         || in_camel_case
 }
 
-/// What a column that may hold IDs has shown so far.
+/// What has been seen so far of a column that may hold IDs.
 struct Watch {
     /// Its place among the columns of numbers.
     position: usize,
+    /// Whether its name suggests IDs.
     is_named: bool,
-    /// False once it has had a cell that no ID is.
+    /// Whether every number so far is whole and not negative, as an ID is.
     is_whole: bool,
     is_rising: bool,
+    /// Its first [`SAMPLE`] numbers.
     first: Vec<u64>,
     rows: u64,
     largest: u64,
     least: u64,
-    /// Whether any is not the position of its row.
-    strays: bool,
+    /// Whether any number differs from the position of its row, counted from 1.
+    differs_from_rows: bool,
 }
 
 impl Watch {
@@ -134,7 +141,7 @@ impl Watch {
             rows: 0,
             largest: 0,
             least: u64::MAX,
-            strays: false,
+            differs_from_rows: false,
         }
     }
 
@@ -143,18 +150,25 @@ impl Watch {
         let Some(number) = cell else { return };
         let id =
             number.in_units(0).filter(|whole| whole.exact).and_then(|whole| u64::try_from(whole.units).ok());
-        let Some(id) = id else { return self.is_whole = false };
+        let Some(id) = id else {
+            self.is_whole = false;
+            return;
+        };
         self.is_rising &= self.first.is_empty() || id > self.largest;
-        self.first.extend((self.first.len() < SAMPLE).then_some(id));
-        (self.least, self.largest) = (self.least.min(id), self.largest.max(id));
-        self.strays |= id != self.rows;
+        if self.first.len() < SAMPLE {
+            self.first.push(id);
+        }
+        self.least = self.least.min(id);
+        self.largest = self.largest.max(id);
+        self.differs_from_rows |= id != self.rows;
     }
 
     fn is_distinct(&self) -> bool {
         self.first.iter().collect::<HashSet<_>>().len() == self.first.len()
     }
 
-    /// With a name for IDs it takes little. Without one, a first column must rise, or have long numbers of one length.
+    /// Whether the column looks like IDs. If its name suggests so, it need only come first or have no repeats.
+    /// Otherwise it must rise, or have distinct numbers of one length of at least three digits.
     fn is_id(&self) -> bool {
         let are_long =
             self.first.len() >= 2 && self.least >= 100 && self.least.ilog10() == self.largest.ilog10();
@@ -166,16 +180,20 @@ impl Watch {
             }
     }
 
-    /// Whether the IDs overlap the rows' numbers and differ from them, in a column that hardly can be anything but IDs.
+    /// Whether an ID could be mistaken for the number of another row: the column almost surely holds IDs, and they
+    /// overlap the rows' numbers without being the same.
     fn is_mistakable(&self, rows: u64, count_from_one: bool) -> bool {
         let steps: HashSet<_> = self.first.windows(2).map(|pair| pair[1].wrapping_sub(pair[0])).collect();
         let is_count_with_gaps =
             self.is_rising && self.first.len() >= 5 && steps.len() > 1 && self.largest <= 2 * rows;
-        (self.is_named || is_count_with_gaps) && (self.strays || !count_from_one) && self.least <= rows
+        (self.is_named || is_count_with_gaps)
+            && (self.differs_from_rows || !count_from_one)
+            && self.least <= rows
     }
 }
 
-/// A pass that ends itself, with an error, once it has seen enough.
+/// A pass that watches some columns. Once it has seen enough it sets `is_done`, and returns an error to end the
+/// reading.
 struct Peek {
     watched: Vec<Watch>,
     by_rows: bool,
@@ -190,7 +208,9 @@ impl Pass for Peek {
     fn strip(&mut self, message: usize, offset: usize, strip: Strip<'_>) -> Result<()> {
         for watch in &mut self.watched {
             if !self.by_rows && watch.position == message {
-                (0..strip.len()).for_each(|i| watch.add(strip.get(i)));
+                for i in 0..strip.len() {
+                    watch.add(strip.get(i));
+                }
             } else if self.by_rows && (offset..offset + strip.len()).contains(&watch.position) {
                 watch.add(strip.get(watch.position - offset));
             }

@@ -1,4 +1,4 @@
-//! The one way into a table: every format hands over typed columns.
+//! Typed columns: the one form in which every format hands over its cells.
 
 mod decoder;
 mod identifiers;
@@ -12,7 +12,7 @@ pub use numbers::{Element, Native, Numbers};
 pub(crate) use roles::{Roles, check_options, find};
 pub use sink::Sink;
 pub(crate) use sink::{Pass, read_through};
-pub(crate) use strip::{Strip, Word};
+pub(crate) use strip::{Strip, StripInteger};
 
 use crate::model::error::{Cause, Error, Result};
 
@@ -56,7 +56,7 @@ pub trait Columns {
     /// Hands every cell to `sink`, the same cells each time.
     fn read(&mut self, sink: &mut Sink<'_>) -> Result<()>;
 
-    /// The number by which an error calls a row, which counts from 0.
+    /// The line number that an error gives for `row`, which counts from 0.
     fn line(&self, row: usize) -> u64 {
         row as u64 + 1
     }
@@ -73,7 +73,7 @@ pub struct Column {
 enum Kind {
     Numbers,
     Text,
-    /// Text that only numbers the rows, and whether as 1, 2, ….
+    /// Text that only numbers the rows: true if it does so as 1, 2, ….
     RowCount(bool),
     Unused,
 }
@@ -90,7 +90,7 @@ impl Column {
         Self { name: name.into(), kind: Kind::Text }
     }
 
-    /// A text column without a name that only numbers the rows, perhaps `from_one` and in order.
+    /// A text column without a name that only numbers the rows. `from_one` says whether it does so as 1, 2, ….
     pub(crate) fn row_count(from_one: bool) -> Self {
         Self { name: String::new(), kind: Kind::RowCount(from_one) }
     }

@@ -4,7 +4,7 @@ use super::misfit;
 use crate::model::decimal::{Decimal, Packed};
 use crate::model::error::Result;
 
-/// The most decimal places, either way, that integers can be given.
+/// The most decimal places, positive or negative, that [`Numbers::places`] takes.
 const MAX_PLACES: u32 = 300;
 
 /// The type of the numbers in some bytes.
@@ -58,15 +58,17 @@ macro_rules! native {
 native!(bool: Bool, i8: I8, i16: I16, i32: I32, i64: I64, i128: I128);
 native!(u8: U8, u16: U16, u32: U32, u64: U64, f32: F32, f64: F64);
 
+/// The slice that some [`Numbers`] lie in.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Cells<'a> {
     Bytes(&'a [u8], Element),
     Decimals(&'a [Option<Decimal>]),
+    /// Packed cells, and the long decimals that they refer to.
     Packed(&'a [Packed], &'a [Decimal]),
 }
 
 impl Cells<'_> {
-    /// The length of the slice, and that of one cell in it.
+    /// The length of the slice, and the length of one cell in it.
     fn extent(self) -> (usize, usize) {
         match self {
             Self::Bytes(bytes, element) => (bytes.len(), element.size()),
@@ -87,11 +89,11 @@ pub struct Numbers<'a> {
     pub(super) shape: [usize; 2],
     pub(super) start: usize,
     pub(super) strides: [isize; 2],
-    /// Whether the bytes are in the other order than this machine's.
+    /// Whether the byte order is the opposite of this machine's.
     pub(super) swapped: bool,
     pub(super) places: i32,
     pub(super) validity: Option<(&'a [u8], usize)>,
-    /// Whether the shape leaves out cells that it should have taken.
+    /// Whether the slice did not divide into the shape that was asked for. `check` refuses that.
     ragged: bool,
 }
 
@@ -144,8 +146,8 @@ impl<'a> Numbers<'a> {
         self.in_rows((length / size).checked_div(width).unwrap_or(0)).transposed().with_width(width)
     }
 
-    /// Takes `[rows, columns]` cells, with that of row i and column j at `start + i × strides[0] + j × strides[1]`.
-    /// These count bytes, as in NumPy, or else decimals.
+    /// Takes `[rows, columns]` cells, where the cell of row i and column j is at `start + i × strides[0] + j ×
+    /// strides[1]`. These count bytes, as in NumPy, or for [`decimals`](Self::decimals) entries of the slice.
     pub fn strided(self, shape: [usize; 2], start: usize, strides: [isize; 2]) -> Self {
         Self { shape, start, strides, ragged: false, ..self }
     }

@@ -7,25 +7,29 @@ use crate::model::notes::{Notes, listed};
 use crate::model::options::{Messages, Options};
 use crate::model::wording::{Message, Setting};
 
+/// What becomes of one column.
 #[derive(Clone, Copy)]
 pub(super) enum Role {
-    /// Its place among the columns that stay numbers.
+    /// It stays numbers, and has this position among the columns that do.
     Numbers(usize),
-    /// Its place among the labels.
+    /// It becomes labels, and has this position among the text columns.
     Label(usize),
     LeftOut,
 }
 
+/// What becomes of each column, once the options are applied.
 #[derive(Clone)]
 pub(crate) struct Roles {
     pub(super) of_columns: Vec<Role>,
-    /// The columns that are handed over as numbers. There is at least one.
+    /// The columns that the format hands over as numbers, including any that the options turn into labels. There is
+    /// at least one.
     pub(super) numeric: Vec<usize>,
     /// The words of `--missing`, unless the format applies them itself.
     pub missing: Vec<String>,
+    /// Whether the rows are the messages.
     pub by_rows: bool,
     has_header: bool,
-    /// If the rows are named by a mere count, whether it is 1, 2, ….
+    /// `Some` if the column that names the rows only numbers them: true if it does so as 1, 2, ….
     pub(super) row_count: Option<bool>,
     /// The position and the name of each column that stays numbers.
     pub numbers: Vec<(usize, String)>,
@@ -46,7 +50,7 @@ pub(crate) fn check_options(options: &Options) -> Result<()> {
     Err(Error::from(Cause::Inapplicable { flag, reason: "it names the rows" }).advise(advice))
 }
 
-/// The columns that options give by name or by position.
+/// The positions of the columns that an option gives by name, or else by their number from 1.
 pub(crate) fn find<'a>(names: &[String], wanted: impl IntoIterator<Item = &'a String>) -> Result<Vec<usize>> {
     let index = std::cell::LazyCell::new(|| Index::new(names));
     let find = |column: &String| match column.trim().parse::<usize>() {
@@ -70,7 +74,9 @@ impl Roles {
         let numeric = (0..kinds.len()).filter(|&column| kinds[column] == Kind::Numbers).collect();
 
         let count = if let Some(&Kind::RowCount(from_one)) = kinds.first() { Some(from_one) } else { None };
-        kinds.iter_mut().filter(|kind| matches!(kind, Kind::RowCount(_))).for_each(|kind| *kind = Kind::Text);
+        for kind in kinds.iter_mut().filter(|kind| matches!(kind, Kind::RowCount(_))) {
+            *kind = Kind::Text;
+        }
         let named = find(&names, &options.names)?.pop();
         for column in find(&names, &options.text)?.into_iter().chain(named) {
             if kinds[column] == Kind::Numbers {
@@ -84,7 +90,9 @@ impl Roles {
             report_row_names(&names, &text, naming, options, notes);
         }
 
-        let (mut of_columns, mut numbers, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+        let mut of_columns = Vec::new();
+        let mut numbers = Vec::new();
+        let mut labels = Vec::new();
         for (column, (name, kind)) in names.into_iter().zip(kinds).enumerate() {
             of_columns.push(match kind {
                 Kind::Numbers => {
@@ -114,7 +122,8 @@ impl Roles {
         })
     }
 
-    /// With rows as messages: their names, and the columns' names as labels if the format gave any.
+    /// Where rows are the messages: checks their `names`, or numbers them if they have none. Also returns the file's
+    /// header, if it has one, whose cells label the positions of a message.
     pub fn names_by_rows(
         self,
         columns: &dyn Columns,

@@ -1,8 +1,8 @@
-//! Where a format puts its cells.
+//! Where a format puts its cells. The sink cuts them into strips, and hands those to the current [`Pass`].
 
 use std::ops::Range;
 
-use super::decoder::{Decoder, Infinity, Path};
+use super::decoder::{Decoder, Infinity, StripPlace};
 use super::numbers::Cells;
 use super::roles::{Role, Roles};
 use super::strip::Strip;
@@ -11,16 +11,17 @@ use crate::model::decimal::{Decimal, Packed};
 use crate::model::error::{Cause, Result};
 use crate::model::limits::LabelRoom;
 
-/// The single cells that are gathered before they are passed on, unless a few rows take more.
+/// Cells that come one by one are gathered into a *tile* of whole rows before they are passed on. It has about this
+/// many cells, or more if the rows are long.
 const TILE: usize = 1 << 15;
 
-/// What one reading of the columns is for.
+/// What is done with the cells during one reading of the columns.
 pub(crate) trait Pass {
-    /// Whether it needs the labels.
+    /// Whether this is the last pass, which alone needs the labels.
     fn is_last(&self) -> bool;
 
-    /// Whether it only counts the rows.
-    fn is_blind(&self) -> bool {
+    /// Whether it only counts the rows, so that no cell need be decoded.
+    fn counts_only(&self) -> bool {
         false
     }
 
@@ -36,13 +37,15 @@ pub struct Sink<'a> {
     roles: &'a Roles,
     pass: &'a mut dyn Pass,
     decoder: Decoder,
-    /// The cells that each column has had.
+    /// How many cells each column has had so far.
     filled: Vec<usize>,
     labels: Vec<Vec<String>>,
-    /// For the labels that are made of numbers. A format looks after its own.
+    /// Checks the memory of the labels that are made here from numbers. A format checks that of its own labels.
     room: LabelRoom,
     tile: Vec<Packed>,
+    /// The long decimals that the tile's cells refer to.
     long: Vec<Decimal>,
+    /// The number of cells at which the tile is passed on.
     tile_size: usize,
 }
 
@@ -67,12 +70,12 @@ pub(crate) fn read_through(
     sink.flush()?;
     let rows = sink.filled[roles.numeric[0]];
     let is_text = |column: usize| roles.numeric.binary_search(&column).is_err();
-    let counts = |&column: &usize| match roles.of_columns[column] {
+    let must_be_full = |&column: &usize| match roles.of_columns[column] {
         Role::Label(_) => sink.is_last_pass() || !is_text(column),
         Role::Numbers(_) => true,
         Role::LeftOut => false,
     };
-    match (0..sink.filled.len()).filter(counts).find(|&column| sink.filled[column] != rows) {
+    match (0..sink.filled.len()).filter(must_be_full).find(|&column| sink.filled[column] != rows) {
         Some(column) => {
             Err(misfit(format!("column {} has {} cells, not {rows}", column + 1, sink.filled[column])))
         }
@@ -111,12 +114,14 @@ impl Sink<'_> {
         self.append(column, &numbers)
     }
 
+    /// Passes on the tile, if it has any cells.
     fn flush(&mut self) -> Result<()> {
         if self.tile.is_empty() {
             return Ok(());
         }
-        let (mut tile, first, width) =
-            (std::mem::take(&mut self.tile), self.roles.numeric[0], self.roles.numeric.len());
+        let mut tile = std::mem::take(&mut self.tile);
+        let first = self.roles.numeric[0];
+        let width = self.roles.numeric.len();
         let long = std::mem::take(&mut self.long);
         self.append(first, &Numbers::new(Cells::Packed(&tile, &long)).in_rows(width))?;
         // Several rows at once fill whole cache lines of each message, but must stay a small part of the table.
@@ -126,9 +131,11 @@ impl Sink<'_> {
         Ok(())
     }
 
+    /// Checks that `numbers` continue the columns from `column` on, and passes them on.
     fn append(&mut self, column: usize, numbers: &Numbers<'_>) -> Result<()> {
         numbers.check()?;
-        let (roles, [rows, width]) = (self.roles, numbers.shape);
+        let roles = self.roles;
+        let [rows, width] = numbers.shape;
         let first = roles.numeric.binary_search(&column).ok();
         let columns = first.and_then(|first| roles.numeric[first..].get(..width)).ok_or_else(|| {
             misfit(format!("there are not {width} columns of numbers from column {} on", column + 1))
@@ -141,33 +148,38 @@ impl Sink<'_> {
             return Err(misfit(format!("the cells of column {} come out of order", column + 1)));
         }
         let block = Block { numbers, columns, top };
-        if !self.pass.is_blind() {
-            pieces(0..rows).try_for_each(|piece| self.down(&block, piece))?;
+        if !self.pass.counts_only() {
+            for piece in pieces(0..rows) {
+                self.pass_columns(&block, piece)?;
+            }
             if roles.by_rows {
-                self.across(&block)?;
+                self.pass_rows(&block)?;
             }
         }
-        columns.iter().for_each(|&column| self.filled[column] += rows);
+        for &column in columns {
+            self.filled[column] += rows;
+        }
         Ok(())
     }
 
-    /// Reads some rows of the columns that are messages or labels.
-    fn down(&mut self, block: &Block<'_>, rows: Range<usize>) -> Result<()> {
+    /// Passes on some rows of a block, column by column: to the pass if a column is a message, or as labels.
+    fn pass_columns(&mut self, block: &Block<'_>, rows: Range<usize>) -> Result<()> {
         let roles = self.roles;
         for (j, &column) in block.columns.iter().enumerate() {
-            let path = Path { from: [rows.start, j], axis: 0, count: rows.len() };
+            let place = StripPlace { from: [rows.start, j], axis: 0, count: rows.len() };
             match roles.of_columns[column] {
                 Role::Numbers(message) if !roles.by_rows => {
                     self.pass.strip(
                         message,
                         block.top + rows.start,
-                        block.strip(&mut self.decoder, path)?,
+                        block.strip(&mut self.decoder, place)?,
                     )?;
                 }
                 Role::Label(index) if self.pass.is_last() => {
-                    // A label is kept as it stands, though it be a number that marks a missing cell.
+                    // A fresh decoder ignores `--missing`: a label is kept even if it is a number that marks a
+                    // missing cell.
                     let decoder = &mut Decoder::default();
-                    let strip = block.strip(decoder, path)?;
+                    let strip = block.strip(decoder, place)?;
                     let label = |i| strip.get(i).map(|number| number.to_string()).unwrap_or_default();
                     for label in (0..strip.len()).map(label) {
                         self.room.add(label.len())?;
@@ -180,8 +192,8 @@ impl Sink<'_> {
         Ok(())
     }
 
-    /// Reads the rows, which are the messages.
-    fn across(&mut self, block: &Block<'_>) -> Result<()> {
+    /// Passes on a block row by row, where the rows are the messages.
+    fn pass_rows(&mut self, block: &Block<'_>) -> Result<()> {
         let position = |&column: &usize| match self.roles.of_columns[column] {
             Role::Numbers(position) => Some(position),
             _ => None,
@@ -191,8 +203,8 @@ impl Sink<'_> {
             for piece in pieces(start..start + run.len()) {
                 let Some(offset) = position(&block.columns[piece.start]) else { break };
                 for row in 0..block.numbers.shape[0] {
-                    let path = Path { from: [row, piece.start], axis: 1, count: piece.len() };
-                    self.pass.strip(block.top + row, offset, block.strip(&mut self.decoder, path)?)?;
+                    let place = StripPlace { from: [row, piece.start], axis: 1, count: piece.len() };
+                    self.pass.strip(block.top + row, offset, block.strip(&mut self.decoder, place)?)?;
                 }
             }
             start += run.len();
@@ -201,6 +213,7 @@ impl Sink<'_> {
     }
 }
 
+/// Cuts a range into the lengths of strips.
 fn pieces(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     range.clone().step_by(Strip::LONGEST).map(move |start| start..range.end.min(start + Strip::LONGEST))
 }
@@ -208,15 +221,17 @@ fn pieces(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
 /// Numbers, and their place in the table.
 struct Block<'a> {
     numbers: &'a Numbers<'a>,
+    /// The column of the table that each of their columns is.
     columns: &'a [usize],
+    /// The row of the table that their first row is.
     top: usize,
 }
 
 impl Block<'_> {
-    fn strip<'d>(&self, decoder: &'d mut Decoder, path: Path) -> Result<Strip<'d>> {
-        decoder.strip(self.numbers, path).map_err(|Infinity { index, negative }| {
-            let mut at = path.from;
-            at[path.axis] += index;
+    fn strip<'d>(&self, decoder: &'d mut Decoder, place: StripPlace) -> Result<Strip<'d>> {
+        decoder.strip(self.numbers, place).map_err(|Infinity { index, negative }| {
+            let mut at = place.from;
+            at[place.axis] += index;
             Cause::Infinite { row: self.top + at[0] + 1, column: self.columns[at[1]] + 1, negative }.into()
         })
     }

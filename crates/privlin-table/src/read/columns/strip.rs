@@ -1,8 +1,8 @@
-//! The form in which the passes over a table get its cells.
+//! Strips: the one form in which the passes over a table get its cells, whatever the format.
 
 use crate::model::decimal::{Decimal, Packed};
 
-/// Some neighbouring cells of one message: at most [`Strip::LONGEST`]. Integers are never missing.
+/// Some neighbouring cells of one message: at most [`Strip::LONGEST`]. Only `Decimals` can have missing cells.
 #[derive(Clone, Copy)]
 pub(crate) enum Strip<'a> {
     Shorts(&'a [i16]),
@@ -32,26 +32,27 @@ impl Strip<'_> {
     }
 }
 
-/// The type of a strip's integers. Short ones have a type of their own since they go many to a vector.
-pub(crate) trait Word: privlin::Integer + Ord + Default + Into<i64> {
+/// The type of a strip's integers. `i16` is there beside `i64` because four times as many fit a vector register.
+pub(crate) trait StripInteger: privlin::Integer + Ord + Default + Into<i64> {
     fn sum(strip: &[Self]) -> i128;
 
     /// The largest magnitude, with a minus sign if any integer has one.
     fn largest(strip: &[Self]) -> Decimal {
         let zero = Self::default();
         let (low, high) = strip.iter().fold((zero, zero), |(low, high), &n| (n.min(low), n.max(high)));
-        let (low, high): (i64, i64) = (low.into(), high.into());
+        let low: i64 = low.into();
+        let high: i64 = high.into();
         Decimal { magnitude: low.unsigned_abs().max(high as u64).into(), exponent: 0, negative: low < 0 }
     }
 }
 
-impl Word for i16 {
+impl StripInteger for i16 {
     fn sum(strip: &[Self]) -> i128 {
         strip.iter().map(|&n| i32::from(n)).sum::<i32>().into()
     }
 }
 
-impl Word for i64 {
+impl StripInteger for i64 {
     fn sum(strip: &[Self]) -> i128 {
         strip.iter().map(|&n| i128::from(n)).sum()
     }

@@ -12,11 +12,11 @@ use crate::model::notes::Notes;
 use crate::model::options::Options;
 use crate::read::source::{Seekable, Source};
 
-/// Deflate reaches about 1000, and tables seldom pass 50.
+/// A limit on the ratio of compression, against zip bombs. Deflate can reach about 1000, and tables seldom pass 50.
 const RATIO: Limit = Limit::new(250, "bytes unpacked for each in the archive, in a file of over 64 MiB");
 const ANY_RATIO_UP_TO: u64 = 64 << 20;
 
-/// How the files start that come with a table and are none.
+/// How the names start of files that often come with a table, and are not tables.
 const COMPANIONS: [&str; 6] = ["readme", "read_me", "license", "licence", "metadata", "citation"];
 
 pub(super) struct Archive<'a> {
@@ -40,7 +40,7 @@ impl<'a> Archive<'a> {
         self.paths.iter().any(|found| found.eq_ignore_ascii_case(path))
     }
 
-    /// Refuses the formats that are zip archives of parts.
+    /// Refuses the formats that are zip archives inside but hold no table that can be read, such as a Word document.
     pub fn refuse_documents(&self) -> Result<()> {
         let format = match () {
             () if self.has("indptr.npy") && self.has("format.npy") => "a sparse matrix from SciPy",
@@ -90,7 +90,8 @@ impl<'a> Archive<'a> {
             _ => Err("a zip archive with another compression than deflate"),
         };
         let deflated = deflated.map_err(|format| Cause::Unsupported { format })?;
-        let (packed, size) = (file.compressed_size(), file.size());
+        let packed = file.compressed_size();
+        let size = file.size();
         if size > ANY_RATIO_UP_TO {
             RATIO.check(size / packed.max(1))?;
         }
@@ -103,7 +104,7 @@ fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
-/// A folder, or what an operating system adds unasked.
+/// Whether an entry is a folder, or a file that an operating system adds by itself.
 fn is_hidden(path: &str) -> bool {
     let name = file_name(path);
     name.is_empty() || name.starts_with('.') || path.starts_with("__MACOSX/") || name == "Thumbs.db"

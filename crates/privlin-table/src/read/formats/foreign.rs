@@ -1,6 +1,6 @@
-//! The names of formats that are not read.
+//! Recognising the formats that are not read, so that the error can name them.
 
-/// How a format starts. The first two are here for a build that lacks their features.
+/// The first bytes of each format. The first two are read if the crate has their features.
 const STARTS: &[(&[u8], &str)] = &[
     (b"PAR1\x15", "a Parquet file"),
     (b"\xd0\xcf\x11\xe0", "an old Office document, such as an .xls file"),
@@ -39,7 +39,7 @@ const STARTS: &[(&[u8], &str)] = &[
     (b"version https://git-lfs", "a Git LFS pointer, and not the data: fetch those with git lfs pull"),
 ];
 
-/// The format of a file that starts so, unless it may be text.
+/// The binary format of a file with this `start`. `None` if the file may be text.
 pub(super) fn name(start: &[u8]) -> Option<&'static str> {
     match start {
         [0x80, 2..=5, ..] => Some("a Python pickle"),
@@ -52,7 +52,7 @@ pub(super) fn name(start: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// The format of a text that is no table, though some separator might cut numbers out of it.
+/// The format of a text that is not a table, such as HTML or JSON. Some separator might still cut numbers out of it.
 pub(super) fn markup(start: &[u8]) -> Option<&'static str> {
     let start =
         String::from_utf8_lossy(start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(start)).to_ascii_lowercase();

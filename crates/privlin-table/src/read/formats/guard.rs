@@ -1,4 +1,4 @@
-//! Faults in other crates' readers, as errors about the file.
+//! Turning errors and panics in other crates' readers into errors about the file.
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -8,6 +8,7 @@ use std::sync::Once;
 use crate::model::error::{Cause, Error, Result};
 
 thread_local! {
+    /// Whether this thread is inside [`guarded`].
     static GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -15,8 +16,8 @@ pub(super) fn damaged(format: &'static str, reason: impl Display) -> Error {
     Cause::Damaged { format, reason: reason.to_string() }.into()
 }
 
-/// Runs `read`, and takes a panic in it for damage to the file. The readers of containers trust many of their
-/// counts and offsets.
+/// Runs `read`, and reports a panic in it as damage to the file. The crates that read containers trust many of a
+/// file's counts and offsets, and may panic on wrong ones.
 ///
 /// The first call wraps the process's panic hook, so that it stays silent for these panics and for no other.
 pub(super) fn guarded<T>(format: &'static str, read: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -7,12 +7,15 @@ use flate2::read::DeflateDecoder;
 
 use crate::read::source::Unpacking;
 
-/// What the archive's directory says of a file.
+/// What the archive's directory says about one file in it.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "zip"), allow(dead_code, reason = "only an archive has members"))]
 pub(crate) struct Member {
+    /// Where its bytes start in the archive.
     pub start: u64,
+    /// Its size in the archive.
     pub packed: u64,
+    /// Its size when unpacked.
     pub size: u64,
     pub checksum: u32,
     pub deflated: bool,
@@ -29,7 +32,8 @@ impl Member {
     }
 }
 
-/// Holds the content to the directory's size, on which the limits rest, and to its checksum.
+/// A reader that fails unless the content has the directory's size and checksum. The limits were checked against that
+/// size.
 struct Checked<'a> {
     content: CrcReader<Box<dyn Read + 'a>>,
     member: Member,

@@ -27,13 +27,14 @@ pub(crate) enum Format {
     Npy,
     #[cfg(feature = "parquet")]
     Parquet,
-    /// With the sheet that is asked for.
+    /// A workbook, and the sheet that the options ask for.
     #[cfg(feature = "workbooks")]
     Workbook(workbook::Kind, Option<String>),
 }
 
 impl Format {
-    /// The format of the content. If that is an archive, `source` stands for the table in it from now on.
+    /// Finds the format of the content. If it is an archive, the table in it is chosen, and `source` reads that file
+    /// from now on.
     pub fn of(source: &Source, options: &Options, notes: &mut Notes) -> Result<Self> {
         let start = source.start()?;
         if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
@@ -82,7 +83,7 @@ impl Format {
         }
         let (member, chosen) = archive.table(options, notes)?;
         source.enter(member);
-        // The option has done its work, unless it was meant for a workbook that is alone in the archive.
+        // If the option `sheet` chose the file, it is used up. If not, it is meant for the workbook in the archive.
         let sheet = options.sheet.clone().filter(|_| !chosen);
         Self::of(source, &options.clone().sheet(sheet), notes)
     }

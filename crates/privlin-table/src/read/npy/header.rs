@@ -23,7 +23,7 @@ const TYPES: [(Element, &str); 12] = [
     (F64, "f8 d float64 float float_ double"),
 ];
 
-/// How the other types start, and what they are.
+/// The types that are not read: how their codes start, and what the error calls them.
 const OTHERS: [(&str, &str); 5] = [
     ("f12 f16 g longdouble longfloat float96 float128", "long double, whose layout depends on the machine"),
     ("c8 c16 c24 c32 F D G complex csingle cdouble clongdouble", "complex"),
@@ -38,6 +38,7 @@ pub(super) struct Header {
     pub offset: u64,
     /// Rows and columns.
     pub shape: [usize; 2],
+    /// Whether the data run column by column.
     pub fortran: bool,
     pub element: Element,
     pub big_endian: bool,
@@ -73,7 +74,8 @@ impl Header {
             .filter(|&bytes| isize::try_from(bytes).is_ok())
             .ok_or_else(|| damaged("its shape is too large"))?;
         let [rows @ (1..), columns @ (1..)] = shape[..] else { return Err(Cause::NpyShape { shape }.into()) };
-        let (offset, shape) = ((offset + length) as u64, [rows as usize, columns as usize]);
+        let offset = (offset + length) as u64;
+        let shape = [rows as usize, columns as usize];
         Ok(Self { offset, shape, fortran, element, big_endian })
     }
 
@@ -85,7 +87,9 @@ impl Header {
 
 /// The values of `descr`, `fortran_order` and `shape`, in a dictionary without spaces.
 fn entries(text: &str) -> Option<(&str, bool, Vec<u64>)> {
-    let (mut descr, mut fortran, mut shape) = (None, None, None);
+    let mut descr = None;
+    let mut fortran = None;
+    let mut shape = None;
     let mut rest = text.strip_prefix('{')?.strip_suffix('}')?;
     while !rest.is_empty() {
         let key;

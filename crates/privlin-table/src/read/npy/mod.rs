@@ -14,7 +14,7 @@ use crate::read::columns::{Column, Columns, Element, Numbers, Sink};
 use crate::read::open::{Opened, Shortcut};
 use crate::read::source::{Progress, Source};
 
-/// The bytes that are read at once. More rows at a time make turning them into columns faster.
+/// The range of bytes that are read at once. Turning rows into columns is faster with more rows at a time.
 const BATCH: std::ops::RangeInclusive<u64> = 1 << 16..=1 << 22;
 
 /// Reads the header, which gives the array's type and shape.
@@ -38,7 +38,7 @@ pub(crate) fn open<'a>(
         header.fortran = !header.fortran;
     }
     let array = Array { source, progress, header };
-    // Nothing is allocated for the columns until the file is seen to have a number for each.
+    // The header may claim any width, so nothing is allocated for the columns until one whole row has been read.
     let row = (header.shape[1] * header.element.size()) as u64;
     let found = io::copy(&mut array.data()?.take(row), &mut io::sink())?;
     if found < row {
@@ -56,6 +56,7 @@ pub(crate) fn open<'a>(
     })
 }
 
+/// A .npy file as [`Columns`].
 struct Array<'a, 'b> {
     source: &'a Source,
     progress: &'a mut Progress<'b>,
@@ -63,6 +64,7 @@ struct Array<'a, 'b> {
 }
 
 impl<'a> Array<'a, '_> {
+    /// A reader at the start of the numbers.
     fn data(&self) -> Result<impl Read + use<'a>> {
         let mut reader = self.source.reader();
         io::copy(&mut reader.by_ref().take(self.header.offset), &mut io::sink())?;
@@ -88,14 +90,17 @@ impl Columns for Array<'_, '_> {
             self.progress.start_second_pass();
         }
         let Header { shape: [rows, columns], fortran, element, big_endian, .. } = self.header;
-        // The file holds one line after another: rows, or in Fortran's order columns.
+        // The file holds one line of numbers after another. A line is a row, or in Fortran's order a column.
         let (lines, length) = if fortran { (columns, rows) } else { (rows, columns) };
         let wanted = ((length * element.size()) as u64).saturating_mul(256).min(self.header.bytes() / 64);
         let batch = wanted.clamp(*BATCH.start(), *BATCH.end()) as usize / element.size();
-        let (mut reader, mut bytes, mut found) = (self.data()?, Vec::new(), 0);
+        let mut reader = self.data()?;
+        let mut bytes = Vec::new();
+        let mut found = 0;
         for line in (0..lines).step_by((batch / length).max(1)) {
             for start in (0..length).step_by(batch) {
-                let (count, piece) = ((batch / length).clamp(1, lines - line), batch.min(length - start));
+                let count = (batch / length).clamp(1, lines - line);
+                let piece = batch.min(length - start);
                 let size = count * piece * element.size();
                 bytes.clear();
                 bytes.reserve(size);

@@ -1,7 +1,7 @@
-//! The rows of data, and what stands between and below them.
+//! Telling the rows of data from blank rows between them and a footer below them.
 //!
 //! A row that is not plainly data is held back. If data follow it, it was part of the table after all. If none do,
-//! the rules of [`Layout::starts_footer`] say where the table ends.
+//! [`Layout::starts_footer`] decides where the table ends.
 
 use super::layout::{Gap, Layout, is_total};
 use super::origin::Rows;
@@ -10,14 +10,16 @@ use crate::model::error::{Cause, Error, Quoted, Result, Role};
 use crate::model::notes::Notes;
 use crate::model::wording::{Message, Setting};
 
-/// The most that is held back, and so the longest footer.
+/// The most rows and bytes that are held back. A footer cannot be longer.
 const HELD_ROWS: usize = 1000;
 const HELD_BYTES: usize = 1 << 24;
 
-/// What a pass left out, or has doubts about.
+/// What a pass left out of the table, and what it kept with doubts. Each becomes a note.
 #[derive(Default)]
-pub(super) struct Outside {
+pub(super) struct Omissions {
+    /// Rows that have separators and nothing else.
     empty_rows: u64,
+    /// Lines with nothing at all, between rows of data.
     blank_lines: u64,
     /// The last line of data before the first gap, and the first after it.
     gap: Option<(u64, u64)>,
@@ -27,9 +29,10 @@ pub(super) struct Outside {
     total: Option<(u64, String)>,
 }
 
+/// What has been held back.
 enum Held {
     Row(Record),
-    /// Lines that follow one another, with separators or without.
+    /// `count` empty lines in a row, from `line` on. They have separators if `has_cells`.
     Empty {
         line: u64,
         count: u64,
@@ -37,6 +40,7 @@ enum Held {
     },
 }
 
+/// The state of one pass over the rows.
 struct Walk<'a> {
     layout: &'a Layout,
     visit: &'a mut dyn FnMut(&Record) -> Result<()>,
@@ -44,19 +48,22 @@ struct Walk<'a> {
     held_bytes: usize,
     /// The last line of the latest row of data.
     last: Option<u64>,
+    /// Whether empty lines have come since that row.
     after_gap: bool,
-    outside: Outside,
+    omissions: Omissions,
 }
 
+/// Calls `visit` for each row of data.
 pub(super) fn walk(
     mut rows: Rows<'_>,
     layout: &Layout,
     visit: &mut dyn FnMut(&Record) -> Result<()>,
-) -> Result<Outside> {
-    let outside = Outside::default();
+) -> Result<Omissions> {
+    let omissions = Omissions::default();
     let mut walk =
-        Walk { layout, visit, held: Vec::new(), held_bytes: 0, last: None, after_gap: false, outside };
-    let (mut record, mut count) = (Record::default(), 0u64);
+        Walk { layout, visit, held: Vec::new(), held_bytes: 0, last: None, after_gap: false, omissions };
+    let mut record = Record::default();
+    let mut count = 0u64;
     while rows.read(&mut record)? {
         if !layout.is_data(&record) {
             walk.hold(&record)?;
@@ -65,16 +72,18 @@ pub(super) fn walk(
         walk.release(walk.held.len(), true)?;
         walk.admit(&record)?;
         count += 1;
-        walk.outside.total = (count > 2 && is_total(&record)).then(|| (record.line, record.text(0)));
+        walk.omissions.total = (count > 2 && is_total(&record)).then(|| (record.line, record.text(0)));
     }
     walk.finish()
 }
 
 impl Walk<'_> {
+    /// Holds back a row that may or may not be part of the table.
     fn hold(&mut self, record: &Record) -> Result<()> {
         // In a single column, an empty cell is a blank line unless it is quoted.
         let single = self.layout.columns == 1;
-        let (line, has_cells) = (record.line, single || record.len() > 1);
+        let line = record.line;
+        let has_cells = single || record.len() > 1;
         match self.held.last_mut() {
             _ if record.extent() > 0 || (single && record.starts_quoted) => {
                 self.held_bytes += record.size();
@@ -87,7 +96,7 @@ impl Walk<'_> {
         if is_full { self.release(self.held.len(), true) } else { Ok(()) }
     }
 
-    /// Takes the first `count` of what is held for part of the table, and forgets the rest.
+    /// Takes the first `count` held entries as part of the table, and drops the rest.
     #[inline]
     fn release(&mut self, count: usize, data_follow: bool) -> Result<()> {
         if self.held.is_empty() {
@@ -100,12 +109,14 @@ impl Walk<'_> {
             match held {
                 Held::Row(record) => self.admit(&record)?,
                 Held::Empty { line, count, has_cells: true } if self.layout.keeps_empty_rows => {
-                    (line..line + count).try_for_each(|line| (self.visit)(&Record::empty(line)))?;
+                    for line in line..line + count {
+                        (self.visit)(&Record::empty(line))?;
+                    }
                 }
                 Held::Empty { count, has_cells, .. } => {
                     let is_between = self.last.is_some() && (data_follow || last_row > Some(position));
-                    self.outside.empty_rows += if has_cells { count } else { 0 };
-                    self.outside.blank_lines += if !has_cells && is_between { count } else { 0 };
+                    self.omissions.empty_rows += if has_cells { count } else { 0 };
+                    self.omissions.blank_lines += if !has_cells && is_between { count } else { 0 };
                     self.after_gap = true;
                 }
             }
@@ -113,18 +124,22 @@ impl Walk<'_> {
         Ok(())
     }
 
+    /// Passes a row on as data, unless it does not fit the table.
     #[inline]
     fn admit(&mut self, record: &Record) -> Result<()> {
         if let Some(cause) = self.layout.fault(record) {
             return Err(self.with_stop(cause));
         }
-        if let (true, Some(last)) = (std::mem::take(&mut self.after_gap), self.last) {
-            self.outside.gap.get_or_insert((last, record.line));
+        if std::mem::take(&mut self.after_gap)
+            && let Some(last) = self.last
+        {
+            self.omissions.gap.get_or_insert((last, record.line));
         }
         self.last = Some(record.last_line);
         (self.visit)(record)
     }
 
+    /// The error for a row that does not fit, with the advice to end the table above it.
     fn with_stop(&self, cause: Cause) -> Error {
         match self.last {
             Some(last) => Error::from(cause).advise(stop_advice(last)),
@@ -132,10 +147,11 @@ impl Walk<'_> {
         }
     }
 
-    fn finish(mut self) -> Result<Outside> {
+    /// At the end of the file, splits what is still held into the table's last rows and its footer.
+    fn finish(mut self) -> Result<Omissions> {
         let is_empty = |held: &Held| matches!(held, Held::Empty { .. });
         let gap_before = |position: usize| match self.held[..position].last().is_some_and(is_empty) {
-            true if self.outside.gap.is_none() => Gap::First,
+            true if self.omissions.gap.is_none() => Gap::First,
             true => Gap::Later,
             false => Gap::None,
         };
@@ -145,26 +161,26 @@ impl Walk<'_> {
             }
             _ => None,
         });
-        let is_table = |held: &Held| matches!(held, Held::Row(row) if self.layout.is_of_a_table(row));
+        let is_table = |held: &Held| matches!(held, Held::Row(row) if self.layout.is_like_data(row));
         match footer.filter(|&(position, ..)| !self.held[position..].iter().any(is_table)) {
             Some((position, line, text)) => {
                 let rows =
                     self.held[..position].iter().rposition(|held| !is_empty(held)).map_or(0, |last| last + 1);
                 self.release(rows, false)?;
-                self.outside.footer = self.last.map(|last| (line, text, last));
+                self.omissions.footer = self.last.map(|last| (line, text, last));
             }
             None => self.release(self.held.len(), false)?,
         }
-        Ok(self.outside)
+        Ok(self.omissions)
     }
 }
 
-/// The end of an error about a line below line `last`.
+/// The advice, for an error further down, to end the table on line `last`.
 pub(super) fn stop_advice(last: u64) -> Message {
     Message::new("; if the table ends above this line, use ").setting(Setting::new("stop").number(last))
 }
 
-impl Outside {
+impl Omissions {
     pub fn report(&self, layout: &Layout, notes: &mut Notes) {
         let stop = |line: u64| Setting::new("stop").number(line);
         if self.empty_rows > 0 && notes.role == Role::Table {

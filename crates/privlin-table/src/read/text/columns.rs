@@ -27,35 +27,39 @@ pub(crate) fn open<'a>(
         notes.remark("the first column has no name, so it labels the rows");
     }
     let survey = Survey::take(&sheet, &forced, options, notes, &mut || progress.update())?;
-    let mut sorted = Sorted::new(&sheet, &survey)?;
-    sorted.report(&sheet, &survey, notes);
+    let mut column_kinds = ColumnKinds::new(&sheet, &survey)?;
+    column_kinds.report(&sheet, &survey, notes);
 
-    // The count of rows that pandas and R write names them only if no other column does.
+    // The row numbers that pandas and R write name the rows only if no other column can.
     let is_count = is_unnamed && kinds::is_count(&sheet, survey.rows);
     let is_guessed = options.messages == Messages::Rows && options.names.is_none() && !options.number_rows;
-    if let Some(names) = kinds::names_beside_count(&sheet, &sorted.text).filter(|_| is_count && is_guessed) {
-        sorted.text.retain(|&column| column >= names);
+    if let Some(names) =
+        kinds::names_beside_count(&sheet, &column_kinds.text).filter(|_| is_count && is_guessed)
+    {
+        column_kinds.text.retain(|&column| column >= names);
     }
-    let count = is_count.then(|| sheet.has_index() && sheet.sample[0].cell(0) == b"1");
+    let counts_from_one = is_count.then(|| sheet.has_index() && sheet.sample[0].cell(0) == b"1");
 
     let Survey { spelling, columns, rows, .. } = survey;
     let surveyed = Surveyed { rows, spans: columns.into_iter().map(|column| column.span).collect() };
     sheet.sample = Vec::new();
     Ok(Opened {
-        columns: Box::new(Typed { sheet, sorted, spelling, count, progress }),
+        columns: Box::new(SheetColumns { sheet, column_kinds, spelling, counts_from_one, progress }),
         // The spelling applies `--missing`, with the file's own decimal mark.
         options: Options { missing: Vec::new(), ..options.clone() },
         shortcut: Some(Shortcut::Surveyed(surveyed)),
     })
 }
 
-/// Positions in the file. A column with neither a name nor a cell is in neither list.
-struct Sorted {
+/// The positions of the numeric columns and of the text columns. A column with neither a name nor a cell is in
+/// neither list.
+struct ColumnKinds {
     numeric: Vec<usize>,
     text: Vec<usize>,
 }
 
-impl Sorted {
+impl ColumnKinds {
+    /// Fails if a numeric column has a word in it, or no column is numeric.
     fn new(sheet: &Sheet<'_>, survey: &Survey) -> Result<Self> {
         let columns = &survey.columns;
         let extent = columns.iter().rposition(|column| !column.is_empty()).map_or(0, |last| last + 1);
@@ -117,26 +121,27 @@ impl Sorted {
     }
 }
 
-struct Typed<'a, 'b> {
+/// A sheet as [`Columns`].
+struct SheetColumns<'a, 'b> {
     sheet: Sheet<'a>,
-    sorted: Sorted,
+    column_kinds: ColumnKinds,
     spelling: Spelling,
-    /// If the first column only numbers the rows, whether it does so as 1, 2, ….
-    count: Option<bool>,
+    /// `Some` if the first column only numbers the rows: true if it does so as 1, 2, ….
+    counts_from_one: Option<bool>,
     progress: &'a mut Progress<'b>,
 }
 
-impl Columns for Typed<'_, '_> {
+impl Columns for SheetColumns<'_, '_> {
     fn columns(&self) -> Vec<Column> {
         let mut columns = vec![Column::unused(); self.sheet.names.len()];
-        for &i in &self.sorted.numeric {
+        for &i in &self.column_kinds.numeric {
             columns[i] = Column::numbers(&self.sheet.names[i]);
         }
-        for &i in &self.sorted.text {
-            columns[i] = self
-                .count
-                .filter(|_| i == 0)
-                .map_or_else(|| Column::text(&self.sheet.names[i]), Column::row_count);
+        for &i in &self.column_kinds.text {
+            columns[i] = match self.counts_from_one {
+                Some(from_one) if i == 0 => Column::row_count(from_one),
+                _ => Column::text(&self.sheet.names[i]),
+            };
         }
         columns
     }
@@ -146,13 +151,13 @@ impl Columns for Typed<'_, '_> {
     }
 
     fn read(&mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let Self { sheet, sorted, spelling, progress, .. } = self;
-        let labels = if sink.is_last_pass() { &sorted.text[..] } else { &[] };
+        let Self { sheet, column_kinds, spelling, progress, .. } = self;
+        let labels = if sink.is_last_pass() { &column_kinds.text[..] } else { &[] };
         if sink.is_last_pass() {
             progress.start_second_pass();
         }
         sheet.rows(|record| {
-            for &column in &sorted.numeric {
+            for &column in &column_kinds.numeric {
                 match record.quick_number(column, spelling) {
                     Some(number) => sink.number(Some(number))?,
                     None => match spelling.read(record.cell(column)) {
@@ -162,15 +167,20 @@ impl Columns for Typed<'_, '_> {
                 }
             }
             progress.update()?;
-            labels.iter().try_for_each(|&column| sink.label(column, &record.label(column)))
+            for &column in labels {
+                sink.label(column, &record.label(column))?;
+            }
+            Ok(())
         })
     }
 
-    /// Only an error asks, so it is found by reading again.
+    /// Reads the file again to find the line. Only an error needs it, so lines are not stored.
     fn line(&self, row: usize) -> u64 {
-        let (mut rows, mut line) = (0.., 0);
+        let mut rows = 0..;
+        let mut line = 0;
         let _ = self.sheet.rows(|record| {
             line = record.line;
+            // Any error ends the reading, and this one is thrown away.
             if rows.next() == Some(row) { Err(Cause::NoRows.into()) } else { Ok(()) }
         });
         line

@@ -14,11 +14,12 @@ use crate::read::source::Source;
 
 const BUFFER: usize = 1 << 16;
 
-/// A source whose encoding is known, and in which it is known to be valid.
+/// A source whose encoding is known, and which has been checked to be valid text in it.
 #[derive(Clone, Copy)]
 pub(crate) struct Text<'a> {
     source: &'a Source,
     encoding: &'static Encoding,
+    /// The length of the byte-order mark, which is skipped.
     bom: usize,
 }
 
@@ -31,6 +32,7 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// Finds the encoding, and checks the whole file against it.
     pub(super) fn new(source: &'a Source, options: &Options, notes: &mut Notes) -> Result<Self> {
         let mut start = source.start()?;
         start.truncate(256);
@@ -70,7 +72,8 @@ impl<'a> Text<'a> {
 
     /// Whether all of the file decodes, and holds no NUL and no line that is plainly too long.
     fn is_clean(self) -> Result<bool> {
-        let (mut decoded, mut unbroken) = (self.decoded()?, 0);
+        let mut decoded = self.decoded()?;
+        let mut unbroken = 0;
         loop {
             let count = match decoded.fill_buf().map_err(Error::from) {
                 Ok([]) => return Ok(true),
@@ -93,9 +96,10 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// The slow twin of `is_clean`, which knows the line.
+    /// Repeats the checks of `is_clean` line by line. That is slower, but the error can name the line.
     fn find_fault(self) -> Result<()> {
-        let (mut lines, mut line) = (Lines::new(Box::new(self.decoded()?)), Vec::new());
+        let mut lines = Lines::new(Box::new(self.decoded()?));
+        let mut line = Vec::new();
         loop {
             line.clear();
             match lines.append(&mut line) {
@@ -112,9 +116,13 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// Any bytes decode as Windows-1252, so rule out damaged UTF-8, and the scripts whose words are not ASCII.
+    /// Whether a file that is not UTF-8 is plausibly Windows-1252.
+    ///
+    /// Any bytes decode as that, so two signs of something else are looked for: bytes that are valid UTF-8, as in a
+    /// damaged UTF-8 file, and long runs without ASCII, as in the words of other scripts.
     fn looks_western(self) -> Result<bool> {
-        let (mut lines, mut line) = (Lines::new(Box::new(self.bytes()?)), Vec::new());
+        let mut lines = Lines::new(Box::new(self.bytes()?));
+        let mut line = Vec::new();
         while lines.append(&mut line)? {
             let foreign = |run: &[u8]| run.len() > 3 || str::from_utf8(run).is_ok_and(|run| !run.is_empty());
             if !line.is_ascii() && line.split(u8::is_ascii).any(foreign) {
@@ -141,7 +149,7 @@ enum State {
     Ended,
 }
 
-/// Decodes strictly: the text before a malformed byte is delivered, and then comes an error.
+/// A reader that decodes to UTF-8. It delivers the text before a malformed byte, and then an error.
 struct Decoded<'a> {
     bytes: BufReader<Box<dyn Read + 'a>>,
     decoder: Decoder,

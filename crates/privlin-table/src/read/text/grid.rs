@@ -1,4 +1,7 @@
-//! The cells of a sheet, which has typed values but no more of a layout than a text has.
+//! The cells of a workbook's sheet, in memory.
+//!
+//! They have types, but the layout must still be guessed as for a text file. So each is stored as text, and the same
+//! rules read both.
 
 use std::collections::HashSet;
 use std::fmt::Write;
@@ -12,14 +15,15 @@ use crate::model::options::Options;
 const EXTENT: Limit = Limit::new(20_000_000, "cells in a sheet, from its first corner to its last");
 const TEXT: Limit = Limit::new(128 << 20, "bytes in the cells of a sheet");
 
-/// How a [`Value::Moment`] ends that may be a date.
+/// The end of a [`Value::Moment`] that may be just a date.
 pub(crate) const MIDNIGHT: &str = " 00:00:00";
 
+/// What a cell holds.
 #[derive(Clone, Copy)]
 pub(crate) enum Value<'a> {
     Number(Decimal),
     Text(&'a str),
-    /// As `2024-01-31 12:00:00`. A column of nothing but midnights shows dates.
+    /// A date and time, as `2024-01-31 12:00:00`. In a column with only midnights, the times are dropped.
     Moment(&'a str),
 }
 
@@ -33,6 +37,7 @@ enum Kind {
 struct Entry {
     /// The row and the column, from 0.
     at: (u32, u32),
+    /// Where its text is in [`Grid::text`].
     bytes: std::ops::Range<u32>,
     kind: Kind,
 }
@@ -43,8 +48,9 @@ pub(crate) struct Grid {
     entries: Vec<Entry>,
     text: String,
     rows: u32,
+    /// The leftmost and the rightmost column that hold anything.
     columns: Option<(u32, u32)>,
-    /// The columns with a moment that is no midnight.
+    /// The columns that have a time other than midnight.
     timed: HashSet<u32>,
     /// Whether the first row is known to be the header.
     pub(super) is_headed: bool,
@@ -58,12 +64,12 @@ impl GridBuilder {
         Self(Grid { is_headed: true, ..Grid::default() })
     }
 
-    /// Cells may come in any order.
+    /// Adds the cell at a row and a column, both from 0. Cells may come in any order.
     pub fn add(&mut self, at: (u32, u32), value: Value<'_>) -> Result<()> {
         let grid = &mut self.0;
         let start = grid.text.len() as u32;
         let (kind, text) = match value {
-            // This spelling has no decimal mark, so the text in other cells cannot change its value.
+            // A number is written without a decimal mark, so it has one value whichever mark is guessed.
             Value::Number(number) => {
                 let Decimal { magnitude, exponent, negative } = number;
                 let sign = if negative { "-" } else { "" };
@@ -125,7 +131,7 @@ impl Grid {
         self.entries.iter().filter(|entry| cells.is_number(self.cell(entry).as_bytes())).count()
     }
 
-    /// Whether it holds more numbers than a sheet of notes would.
+    /// Whether the sheet has enough numbers to be a table, and not a sheet of remarks.
     pub fn is_table(&self) -> bool {
         let numbers = self.numbers();
         numbers >= 3 && 5 * numbers >= self.entries.len() || numbers >= 50
@@ -151,7 +157,8 @@ impl GridRows<'_> {
         let Some((left, _)) = self.grid.columns.filter(|_| !self.rest.is_empty()) else { return false };
         let length = self.rest.iter().take_while(|entry| u64::from(entry.at.0) == self.count).count();
         let (row, rest) = self.rest.split_at(length);
-        (self.rest, self.count) = (rest, self.count + 1);
+        self.rest = rest;
+        self.count += 1;
         let cell =
             |entry: &Entry| ((entry.at.1 - left) as usize, self.grid.cell(entry), entry.kind == Kind::Number);
         record.set(self.count, self.grid.width(), row.iter().map(cell));

@@ -1,7 +1,9 @@
 //! Tables whose layout must be guessed: delimited text, and the sheets of a workbook.
 //!
-//! An [`Origin`] gives rows of cells. [`layout`] makes every guess about them. A [`Sheet`] then gives the rows of
-//! data, a [`Survey`] finds what each column holds, and [`open`] hands the columns over.
+//! 1. An [`Origin`] gives the file's rows, each as a [`Record`] of cells.
+//! 2. [`layout`] guesses from the first rows where the header and the data are. The outcome is a [`Sheet`].
+//! 3. A [`Survey`] goes through all rows of data, and finds what each column holds.
+//! 4. [`open`] returns the sheet as typed columns.
 
 mod body;
 mod columns;
@@ -15,7 +17,7 @@ mod records;
 mod survey;
 mod tally;
 
-use body::Outside;
+use body::Omissions;
 pub(crate) use columns::open;
 pub(crate) use encoding::Text;
 #[cfg(feature = "parquet")]
@@ -40,9 +42,9 @@ pub(crate) struct Sheet<'a> {
     origin: Origin<'a>,
     layout: Layout,
     pub delimiter: Delimiter,
-    /// The header's first line.
+    /// The number of the header's first line, if there is a header.
     pub header: Option<u64>,
-    /// One for each column; empty where the header is.
+    /// The name of each column. It is empty where the header's cell is.
     pub names: Vec<String>,
     /// The first rows of data.
     pub sample: Vec<Record>,
@@ -56,11 +58,12 @@ impl<'a> Sheet<'a> {
     fn open_as(source: &'a Source, format: Format, options: &Options, notes: &mut Notes) -> Result<Self> {
         let origin = Origin::open(source, format, options, notes)?;
         let (layout, names, sample) = layout::guess(&origin, options, notes)?;
-        let (delimiter, header) = (layout.delimiter, layout.header.as_ref().map(|row| row.line));
+        let delimiter = layout.delimiter;
+        let header = layout.header.as_ref().map(|row| row.line);
         Ok(Self { origin, layout, delimiter, header, names, sample })
     }
 
-    /// The columns that options give by name or by position.
+    /// The positions of the columns that an option gives by name or by number.
     pub fn find<'s>(&self, columns: impl IntoIterator<Item = &'s String>) -> Result<Vec<usize>> {
         crate::read::columns::find(&self.names, columns)
     }
@@ -70,7 +73,7 @@ impl<'a> Sheet<'a> {
         if self.names[column].is_empty() { (column + 1).to_string() } else { self.names[column].clone() }
     }
 
-    /// Whether the first column is the unnamed count of rows that pandas and R write.
+    /// Whether the first column is the unnamed row numbers that pandas and R write.
     pub fn has_index(&self) -> bool {
         self.names[0].is_empty() && layout::is_index(&self.sample)
     }
@@ -80,7 +83,8 @@ impl<'a> Sheet<'a> {
         self.walk(&mut visit).map(drop)
     }
 
-    fn walk(&self, visit: &mut dyn FnMut(&Record) -> Result<()>) -> Result<Outside> {
+    /// Visits every row of data, and returns what was left out on the way.
+    fn walk(&self, visit: &mut dyn FnMut(&Record) -> Result<()>) -> Result<Omissions> {
         body::walk(
             self.origin.rows(self.delimiter, self.layout.above, self.layout.stop)?,
             &self.layout,

@@ -11,6 +11,7 @@ use crate::model::options::{Delimiter, Options};
 use crate::read::formats::Format;
 use crate::read::source::Source;
 
+/// A file that can give its rows any number of times.
 pub(super) enum Origin<'a> {
     Text(Text<'a>),
     #[cfg_attr(not(any(feature = "parquet", feature = "workbooks")), allow(dead_code))]
@@ -46,10 +47,11 @@ enum Reader<'a> {
     Grid(GridRows<'a>),
 }
 
+/// One reading of the rows.
 pub(super) struct Rows<'a> {
     reader: Reader<'a>,
     stop: u64,
-    /// The empty rows since the last that was not.
+    /// How many empty rows have just been read, one after another.
     empty: usize,
 }
 

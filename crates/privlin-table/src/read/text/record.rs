@@ -12,6 +12,7 @@ use crate::read::cell::Spelling;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Record {
     pub(super) bytes: Vec<u8>,
+    /// Where each cell is in `bytes`.
     pub(super) cells: Vec<Range<u32>>,
     /// In a row of a sheet, whether each cell was stored as a number.
     typed: Vec<bool>,
@@ -19,6 +20,7 @@ pub(crate) struct Record {
     pub line: u64,
     /// The line on which it ends.
     pub last_line: u64,
+    /// Whether the first cell was in quotes.
     pub starts_quoted: bool,
 }
 
@@ -33,7 +35,8 @@ impl Record {
         self.starts_quoted = false;
     }
 
-    /// Becomes a row of a sheet, from the position, the text and the type of each cell that is not empty.
+    /// Makes this a row of a sheet. `cells` gives each cell that is not empty: its position, its text, and whether it
+    /// was stored as a number.
     pub(super) fn set<'a>(
         &mut self,
         line: u64,
@@ -41,14 +44,16 @@ impl Record {
         cells: impl Iterator<Item = (usize, &'a str, bool)>,
     ) {
         self.clear();
-        (self.line, self.last_line) = (line, line);
+        self.line = line;
+        self.last_line = line;
         self.cells.resize(width, 0..0);
         self.typed.clear();
         self.typed.resize(width, false);
         for (index, text, is_number) in cells {
             let start = self.bytes.len() as u32;
             self.bytes.extend_from_slice(text.as_bytes());
-            (self.cells[index], self.typed[index]) = (start..self.bytes.len() as u32, is_number);
+            self.cells[index] = start..self.bytes.len() as u32;
+            self.typed[index] = is_number;
         }
     }
 
@@ -56,7 +61,7 @@ impl Record {
         self.cells.len()
     }
 
-    /// The bytes of its text, or the number of its cells if that is more.
+    /// A measure of its memory: the bytes of its text, or the number of its cells if that is more.
     pub fn size(&self) -> usize {
         self.bytes.len().max(self.len())
     }
@@ -66,7 +71,7 @@ impl Record {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// Cells beyond the row's end are empty.
+    /// The bytes of a cell. Cells beyond the row's end are empty.
     #[inline]
     pub fn cell(&self, index: usize) -> &[u8] {
         self.cells.get(index).map_or(&[], |range| &self.bytes[wide(range)])
@@ -86,6 +91,7 @@ impl Record {
         self.label(index).into_owned()
     }
 
+    /// A cell as a label. A sheet's number is printed in full.
     pub(super) fn label(&self, index: usize) -> Cow<'_, str> {
         let cell = self.cell(index);
         let number = self.typed.get(index).filter(|&&is_number| is_number).and_then(|_| plain(cell, b'.'));
@@ -109,7 +115,7 @@ impl Record {
         !self.starts_quoted && self.cell(0).starts_with(b"#")
     }
 
-    /// Takes the `#` from a header that is written as a comment, where the table has `width` columns.
+    /// The row without its leading `#`, for a header that is written as a comment. The table has `width` columns.
     pub fn uncommented(&self, width: usize) -> Self {
         let mut record = self.clone();
         if self.cell(0) == b"#" && self.len() > width {
@@ -121,6 +127,7 @@ impl Record {
         record
     }
 
+    /// Adds the cell at this range of `bytes`, without the blanks around it.
     #[inline(always)]
     pub(super) fn push(&mut self, mut cell: Range<usize>) {
         while cell.start < cell.end && is_blank(self.bytes[cell.start]) {
@@ -134,7 +141,8 @@ impl Record {
 
     /// Pushes the inside of a quoted cell, in which every quote is doubled.
     pub(super) fn push_unescaped(&mut self, cell: Range<usize>) {
-        let (mut from, mut to) = (cell.start, cell.start);
+        let mut from = cell.start;
+        let mut to = cell.start;
         while from < cell.end {
             self.bytes[to] = self.bytes[from];
             from += 1 + usize::from(self.bytes[to] == b'"');

@@ -1,7 +1,7 @@
 //! From lines to rows of cells.
 //!
-//! The `csv` crate never refuses a file: it lets an unclosed quote swallow the rows below it. Nor does it take
-//! runs of blanks as one separator, or a quote after a blank. So rows are split here, and tests compare the two.
+//! The `csv` crate is not used, because it never refuses a file: it lets an unclosed quote swallow the rows below it.
+//! Nor does it take a run of blanks as one separator, or a quote after a blank. Tests compare the two splitters.
 
 use std::io::BufRead;
 
@@ -16,6 +16,7 @@ use crate::model::wording::Message;
 /// Lines that end in LF, CR or CR LF.
 pub(crate) struct Lines<'a> {
     reader: Box<dyn BufRead + 'a>,
+    /// Whether the last line ended in CR, so that an LF next belongs to it.
     after_cr: bool,
     /// The number of lines read.
     pub count: u64,
@@ -51,6 +52,7 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// Splits lines into cells. A quoted cell may take several lines.
 pub(crate) struct Records<'a> {
     lines: Lines<'a>,
     delimiter: u8,
@@ -75,6 +77,7 @@ impl<'a> Records<'a> {
             return Ok(false);
         }
         record.line = self.lines.count;
+        // A tab is padding, unless it is the delimiter.
         let tab = if self.delimiter == b'\t' { b' ' } else { b'\t' };
         match memchr3(b'"', b' ', tab, &record.bytes) {
             _ if self.delimiter == b' ' => self.split(record)?,
@@ -86,7 +89,8 @@ impl<'a> Records<'a> {
         Ok(true)
     }
 
-    /// Looks for delimiters 64 bytes at a time, in a form that compiles to vector instructions.
+    /// The fast path, for a line without quotes. It looks for delimiters 64 bytes at a time, in a form that compiles
+    /// to vector instructions. Cells are trimmed only if the line is `padded`.
     fn split_unquoted(&self, record: &mut Record, padded: bool) -> Result<()> {
         let mut start = 0;
         for base in (0..record.bytes.len()).step_by(64) {
@@ -114,6 +118,7 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
+    /// The general path, for a line with quotes or with blanks as its separator.
     fn split(&mut self, record: &mut Record) -> Result<()> {
         let mut at = 0;
         loop {
@@ -140,11 +145,13 @@ impl<'a> Records<'a> {
     /// the text, as in `"Big" Joe`.
     fn quoted(&mut self, record: &mut Record, open: usize) -> Result<Option<usize>> {
         let place = record.place(record.len());
-        let (mut at, mut escaped) = (open + 1, false);
+        let mut at = open + 1;
+        let mut escaped = false;
         let close = loop {
             match record.bytes[at..].iter().position(|&byte| byte == b'"').map(|offset| at + offset) {
                 Some(quote) if record.bytes.get(quote + 1) == Some(&b'"') => {
-                    (at, escaped) = (quote + 2, true)
+                    at = quote + 2;
+                    escaped = true;
                 }
                 Some(quote) => break quote,
                 None => {

@@ -1,6 +1,6 @@
 //! The first pass over the rows: what each column holds, and how the file spells its numbers.
 
-use super::body::Outside;
+use super::body::Omissions;
 use super::layout::{kinds, mark};
 use super::tally::Tally;
 use super::{Notes, Record, Sheet, listed};
@@ -9,17 +9,19 @@ use crate::model::limits::LabelRoom;
 use crate::model::options::{DecimalMark, Options};
 use crate::read::cell::{Spelling, Unit};
 
+/// What a pass over all rows of data has found.
 pub(crate) struct Survey {
     pub spelling: Spelling,
     pub columns: Vec<Tally>,
     pub rows: usize,
-    outside: Outside,
-    /// The first row that takes several lines.
-    broken: Option<(u64, u64)>,
+    omissions: Omissions,
+    /// The first and last line of the first row that takes several lines.
+    first_multiline: Option<(u64, u64)>,
 }
 
 impl Survey {
-    /// Reads every row, apart from the columns in `text`. `tick` is called after each.
+    /// Reads every row, skipping the columns in `text`. It reads them again if the decimal mark or the signs for
+    /// missing cells turn out to be others than it assumed. `tick` is called after each row.
     pub fn take(
         sheet: &Sheet<'_>,
         text: &[usize],
@@ -27,30 +29,34 @@ impl Survey {
         notes: &mut Notes,
         tick: &mut dyn FnMut() -> Result<()>,
     ) -> Result<Self> {
-        // Trying the sample first spares most files with decimal commas a pass.
+        // A trial on the sample finds most decimal commas, which saves those files a pass.
         let (mut trial, spellings) =
             Self::start(sheet, text, options.decimal.unwrap_or(DecimalMark::Point), &options.missing);
-        sheet.sample.iter().for_each(|record| trial.add(record, &spellings));
-        let has_commas = options.decimal.is_none() && mark::foreign(&trial.columns).is_some();
+        for record in &sheet.sample {
+            trial.add(record, &spellings);
+        }
+        let has_commas = options.decimal.is_none() && mark::other_mark(&trial.columns).is_some();
         let mut mark = if has_commas { DecimalMark::Comma } else { trial.spelling.mark };
         let labels: Vec<usize> =
             (0..trial.columns.len()).filter(|&column| trial.columns[column].is_text()).collect();
         drop(trial);
 
         let mut pass = |mark, missing: &[String]| -> Result<Self> {
-            let ((mut survey, spellings), mut room) =
-                (Self::start(sheet, text, mark, missing), LabelRoom::default());
-            survey.outside = sheet.walk(&mut |record| {
+            let (mut survey, spellings) = Self::start(sheet, text, mark, missing);
+            let mut room = LabelRoom::default();
+            survey.omissions = sheet.walk(&mut |record| {
                 survey.add(record, &spellings);
                 tick()?;
-                let mut labels = labels.iter().filter(|&&column| survey.columns[column].is_text());
-                labels.try_for_each(|&column| room.add(record.cell(column).len()))
+                for &column in labels.iter().filter(|&&column| survey.columns[column].is_text()) {
+                    room.add(record.cell(column).len())?;
+                }
+                Ok(())
             })?;
             Ok(survey)
         };
         let mut survey = pass(mark, &options.missing)?;
         if options.decimal.is_none()
-            && mark::foreign(&survey.columns).is_some()
+            && mark::other_mark(&survey.columns).is_some()
             && mark::proof(&survey.columns).is_none()
         {
             mark = mark.other();
@@ -76,6 +82,7 @@ impl Survey {
         Ok(survey)
     }
 
+    /// An empty survey, and two spellings: with `mark`, and with the other decimal mark.
     fn start(
         sheet: &Sheet<'_>,
         text: &[usize],
@@ -83,24 +90,20 @@ impl Survey {
         missing: &[String],
     ) -> (Self, [Spelling; 2]) {
         let mut columns = vec![Tally::default(); sheet.names.len()];
-        text.iter().for_each(|&column| columns[column].forced = true);
+        for &column in text {
+            columns[column].forced = true;
+        }
         let spellings = [mark, mark.other()].map(|mark| Spelling::new(mark, missing));
-        (
-            Self {
-                spelling: spellings[0].clone(),
-                columns,
-                rows: 0,
-                outside: Outside::default(),
-                broken: None,
-            },
-            spellings,
-        )
+        let spelling = spellings[0].clone();
+        let survey =
+            Self { spelling, columns, rows: 0, omissions: Omissions::default(), first_multiline: None };
+        (survey, spellings)
     }
 
     fn add(&mut self, record: &Record, spellings: &[Spelling; 2]) {
         self.rows += 1;
         if record.last_line > record.line {
-            self.broken.get_or_insert((record.line, record.last_line));
+            self.first_multiline.get_or_insert((record.line, record.last_line));
         }
         for (index, column) in self.columns.iter_mut().enumerate() {
             if !column.forced {
@@ -109,9 +112,11 @@ impl Survey {
         }
     }
 
-    /// The signs that mark missing cells in this table. No weight may be missing.
+    /// The signs, such as `-`, that turn out to mark missing cells in this table. A weights file has none, since no
+    /// weight may be missing.
     fn placeholders(&self, sheet: &Sheet<'_>, notes: &mut Notes) -> Vec<String> {
-        let (mut signs, mut examples) = (Vec::new(), Vec::new());
+        let mut signs = Vec::new();
+        let mut examples = Vec::new();
         let is_table = notes.role == Role::Table;
         let columns = self.columns.iter().filter(|column| is_table && kinds::is_mostly_placeholders(column));
         for (place, sign) in columns.filter_map(|column| column.first_word.as_deref()) {
@@ -149,8 +154,8 @@ impl Survey {
                 seen.push(kind);
             }
         }
-        self.outside.report(&sheet.layout, notes);
-        if let Some((first, last)) = self.broken {
+        self.omissions.report(&sheet.layout, notes);
+        if let Some((first, last)) = self.first_multiline {
             notes.remark(format_args!("lines {first} to {last} are one row, joined by a quoted cell"));
         }
     }

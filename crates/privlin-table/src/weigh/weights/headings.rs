@@ -1,9 +1,10 @@
-//! What the words that label weights tell about them.
+//! What the headings of a weights file suggest about its columns.
 
 use crate::model::names::folded;
 
 const INTERCEPTS: [&str; 4] = ["intercept", "const", "constant", "cons"];
 
+/// Words that are usual above a column of names.
 const OF_NAMES: [&str; 30] = [
     "column",
     "name",
@@ -37,6 +38,7 @@ const OF_NAMES: [&str; 30] = [
     "country",
 ];
 
+/// Words that are usual as the name of an output.
 const OF_WEIGHTS: [&str; 22] = [
     "w",
     "weight",
@@ -62,6 +64,7 @@ const OF_WEIGHTS: [&str; 22] = [
     "class",
 ];
 
+/// Words that are usual above a column of IDs.
 const OF_IDS: [&str; 6] = ["id", "iid", "eid", "rsid", "uid", "identifier"];
 
 /// The folded words of a label: `PatientID` and `patient_id` both have two.
@@ -73,22 +76,23 @@ fn words(label: &str) -> Vec<String> {
     label.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).flat_map(split).collect()
 }
 
+/// Whether `word`, or its singular, is in `list`.
 fn is_among(word: &str, list: &[&str]) -> bool {
     list.contains(&word) || word.strip_suffix('s').is_some_and(|one| list.contains(&one))
 }
 
-/// `(Intercept)`, `const`, Stata's `_cons` and the like.
+/// Whether a name is usual for an intercept: `(Intercept)`, `const`, Stata's `_cons` and the like.
 pub(super) fn is_intercept(name: &str) -> bool {
     let name = folded(name);
     name != "cons" && INTERCEPTS.contains(&name.trim_matches(['(', ')', '_']))
 }
 
-/// `id`, `patient_id`, `SampleID`: a column that nobody means as weights.
+/// Whether a heading such as `id`, `patient_id` or `SampleID` marks a column that nobody means as weights.
 pub(super) fn heads_ids(heading: &str) -> bool {
     words(heading).last().is_some_and(|word| is_among(word, &OF_IDS))
 }
 
-/// A heading that is usual above names, such as `feature`, `gene_name` or `wavelength (nm)`.
+/// Whether a heading is usual above names, such as `feature`, `gene_name` or `wavelength (nm)`.
 pub(super) fn heads_names(heading: &str) -> bool {
     let words = words(heading);
     let is_of_names = |word: Option<&String>| word.is_some_and(|word| is_among(word, &OF_NAMES));
@@ -96,13 +100,14 @@ pub(super) fn heads_names(heading: &str) -> bool {
     heads_ids(heading) || ((is_of_names(words.first()) || is_of_names(words.last())) && !is_output())
 }
 
-/// A first line of a list that is its heading, such as `patient_id` or `Sample name`, and unlike `sample_1`.
+/// Whether the first line of a list looks like its heading. `patient_id` and `Sample name` do, and `sample_1` does
+/// not.
 pub(super) fn heads_list(line: &str) -> bool {
     let is_of_names = |word: &String| is_among(word, &OF_IDS) || is_among(word, &OF_NAMES);
     words(line).last().is_some_and(is_of_names) && !line.contains(char::is_numeric)
 }
 
-/// A label that is usual for an output, such as `weight`, `PC1` or `Comp.2`.
+/// Whether a label is usual for an output, such as `weight`, `PC1` or `Comp.2`.
 pub(super) fn heads_weights(label: &str) -> bool {
     let words = words(label);
     let stems = words.iter().map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
@@ -110,7 +115,8 @@ pub(super) fn heads_weights(label: &str) -> bool {
     stems.next_back().is_some_and(|stem| is_among(stem, &OF_WEIGHTS))
 }
 
-/// One that [`heads_weights`], and could not stand above numbered messages as `component` or `factor` could.
+/// Like [`heads_weights`], but false for a word such as `component` or `factor`, which could also stand above the
+/// numbers of messages.
 pub(super) fn only_heads_weights(label: &str) -> bool {
     let could_be_counted =
         ["pc", "comp", "component", "dim", "factor", "class"].contains(&folded(label).as_str());

@@ -1,4 +1,4 @@
-//! The names of a sum or a mean.
+//! Weights for a sum or a mean, from a list of names.
 
 use super::headings::heads_list;
 use super::settle::Open;
@@ -40,8 +40,10 @@ impl Weights {
         Self::read_sum(source, options).map(Self::divided)
     }
 
+    /// Turns a sum into a mean.
     fn divided(mut self) -> Self {
-        (self.terms.outputs, self.settings.mean) = (vec!["mean".into()], true);
+        self.terms.outputs = vec!["mean".into()];
+        self.settings.mean = true;
         self
     }
 }
@@ -50,11 +52,13 @@ fn member(name: String, place: Option<Place>) -> Row {
     Row::new(name, place, vec![Decimal::ONE])
 }
 
+/// The names in a file, each with a weight of one.
 fn members(source: &Source, options: &Options, notes: &mut Notes) -> Result<Vec<Row>> {
-    let (mut reader, mut bytes, mut lines) =
-        (Text::open(source, options, notes)?.lines()?, Vec::new(), Vec::new());
+    let mut reader = Text::open(source, options, notes)?.lines()?;
+    let mut bytes = Vec::new();
+    let mut lines = Vec::new();
     while reader.append(&mut bytes)? {
-        // A spreadsheet ends each line with separators if it has seen other columns.
+        // A spreadsheet pads each line with separators if any other column of the sheet was ever used.
         let line = String::from_utf8_lossy(&bytes);
         let line = line.trim_end_matches(|c: char| c == ',' || c == ';' || c.is_whitespace()).trim_start();
         if !line.is_empty() {

@@ -65,7 +65,9 @@ impl Weights {
     /// A number for each name, in their order, that is taken off its message's values. The server sees nothing of it.
     pub fn center(mut self, centers: &[impl WeightValue]) -> Result<Self> {
         let centers = self.of_each_row("centre", centers)?;
-        self.terms.rows.iter_mut().zip(centers).for_each(|(row, center)| row.center = Some(center));
+        for (row, center) in self.terms.rows.iter_mut().zip(centers) {
+            row.center = Some(center);
+        }
         Ok(self)
     }
 
@@ -73,7 +75,9 @@ impl Weights {
     /// [`is_scaled`](Self::is_scaled) for what a server can see of it.
     pub fn scale(mut self, scales: &[impl WeightValue]) -> Result<Self> {
         let scales = self.of_each_row("scale", scales)?;
-        self.terms.rows.iter_mut().zip(scales).try_for_each(|(row, scale)| row.set_scale(scale, None))?;
+        for (row, scale) in self.terms.rows.iter_mut().zip(scales) {
+            row.set_scale(scale, None)?;
+        }
         Ok(self)
     }
 
@@ -82,24 +86,26 @@ impl Weights {
     pub fn intercept(mut self, intercepts: &[impl WeightValue]) -> Result<Self> {
         let outputs = &self.terms.outputs;
         self.terms.intercepts = decimals("intercept", intercepts, outputs.len(), outputs.iter())?;
-        self.forget_other_way();
+        self.keep_this_reading();
         Ok(self)
     }
 
+    /// Checks that there is one of `values` for each name, and converts them.
     fn of_each_row(&mut self, what: &'static str, values: &[impl WeightValue]) -> Result<Vec<Decimal>> {
-        self.forget_other_way();
+        self.keep_this_reading();
         decimals(what, values, self.terms.rows.len(), self.terms.rows.iter().map(|row| &row.name))
     }
 
-    /// Numbers that were given for the rows or the outputs as they stand keep a file from being read the other way.
-    fn forget_other_way(&mut self) {
+    /// Drops a file's other readings, such as the transposed one. Centres, scales and intercepts are given by
+    /// position, so they fit only this reading.
+    fn keep_this_reading(&mut self) {
         if let Some(open) = &mut self.open {
             open.alternatives.clear();
         }
     }
 }
 
-/// `owners` has the name that each of `values` belongs to.
+/// Converts `values`, of which `expected` are needed. An error calls one a `what`, and takes its name from `owners`.
 fn decimals<'a>(
     what: &'static str,
     values: &[impl WeightValue],

@@ -1,10 +1,10 @@
-//! Names with their weights: what every way of giving weights comes to.
+//! Names with their weights: the one form that files, lists and numbers in memory are all turned into.
 
 use crate::model::decimal::Decimal;
 use crate::model::error::{Cause, Place, Result};
 use crate::model::notes::Notes;
 
-/// One way to read the weights.
+/// One reading of the weights.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     pub outputs: Vec<String>,
@@ -13,11 +13,11 @@ pub(crate) struct Terms {
     pub intercepts: Vec<Decimal>,
     pub heading: Option<Heading>,
     pub notes: Notes,
-    /// The option that would read the file the other way round, where the table allows that too.
+    /// The option that would read the file transposed, if the table's names fit that reading too.
     pub other_way: Option<&'static str>,
 }
 
-/// The cell above the names.
+/// The header's cell above the names.
 #[derive(Clone, Debug)]
 pub(crate) struct Heading {
     pub text: String,
@@ -33,7 +33,7 @@ pub(crate) struct Row {
     pub place: Option<Place>,
     pub weights: Vec<Decimal>,
     pub center: Option<Decimal>,
-    /// Not zero.
+    /// Never zero.
     pub scale: Option<Decimal>,
 }
 
@@ -62,7 +62,7 @@ impl Row {
         self.weights.iter().any(|weight| !weight.is_zero())
     }
 
-    /// A row that has no weight needs no scale.
+    /// Refuses a scale of zero, unless all of this name's weights are zero too.
     pub fn set_scale(&mut self, scale: Decimal, place: Option<Place>) -> Result<()> {
         if scale.is_zero() && self.is_wanted() {
             return Err(

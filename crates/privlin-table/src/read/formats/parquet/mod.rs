@@ -1,4 +1,4 @@
-//! Parquet files, a column of a group of rows at a time.
+//! Parquet files. They are read one chunk at a time: one column of one group of rows.
 
 mod pages;
 mod pandas;
@@ -26,7 +26,7 @@ use crate::read::text::join_header;
 const PARQUET: &str = "a Parquet file";
 
 const FOOTER: Limit = Limit::new(64 << 20, "bytes in the footer of a Parquet file");
-/// A run of one value takes a few bytes, however long it is.
+/// A limit on cells for each byte of the file. Parquet stores a run of one value in a few bytes, however long it is.
 const DENSITY: Limit = Limit::new(250, "cells for each byte, in a Parquet file of over 50,000,000 cells");
 const ANY_DENSITY_UP_TO: u64 = 50_000_000;
 
@@ -34,7 +34,7 @@ fn fault(reason: impl std::fmt::Display) -> Error {
     damaged(PARQUET, reason)
 }
 
-/// Our own errors come back through the parquet crate.
+/// Takes out an error of this crate that came back through the parquet crate. Any other means a damaged file.
 fn unwrapped(error: ParquetError) -> Error {
     match error {
         ParquetError::External(error) => error.downcast::<Error>().map_or_else(fault, |error| *error),
@@ -50,14 +50,13 @@ struct Field {
     is_index: bool,
 }
 
+/// Where the values of a field come from.
 #[derive(Clone, Copy)]
 enum Origin {
-    /// Its position among the file's columns.
+    /// The file's column at this position.
     Stored(usize),
-    Range {
-        start: i64,
-        step: i64,
-    },
+    /// An index of evenly spaced numbers, which pandas describes and does not store.
+    Range { start: i64, step: i64 },
 }
 
 struct File<'a> {
@@ -77,7 +76,8 @@ impl<'a> File<'a> {
         let length = u32::from_le_bytes([a, b, c, d]).into();
         FOOTER.check(length)?;
         let footer = read_at(&mut content, size, (size - 8).saturating_sub(length), length)?;
-        // A list may claim an element for each byte that is left, and gets room for them at once.
+        // A list in the footer may claim an element for each byte that is left, and the parquet crate allocates them
+        // all at once.
         check_room(length * 100, "the Parquet footer")?;
         let metadata =
             guarded(PARQUET, || ParquetMetaDataReader::decode_metadata(&footer).map_err(unwrapped))?;
@@ -103,10 +103,12 @@ impl<'a> File<'a> {
             for (position, field) in self.fields.iter().enumerate() {
                 let take = &mut |piece: Piece<'_>| take(position, piece);
                 match field.origin {
-                    Origin::Range { start, step } => (top..top + rows).try_for_each(|row| {
-                        let value = i128::from(start) + row as i128 * i128::from(step);
-                        take(Piece::Decimals(&[Some(Decimal::new(value, 0))]))
-                    })?,
+                    Origin::Range { start, step } => {
+                        for row in top..top + rows {
+                            let value = i128::from(start) + row as i128 * i128::from(step);
+                            take(Piece::Decimals(&[Some(Decimal::new(value, 0))]))?;
+                        }
+                    }
                     Origin::Stored(index) => guarded(PARQUET, || {
                         let column = group.column(index);
                         let (start, length) = column.byte_range();
@@ -134,6 +136,7 @@ fn read_at(content: &mut dyn Seekable, size: u64, start: u64, length: u64) -> Re
     Ok(bytes)
 }
 
+/// The columns that a table can hold, with their names. Leaves a note about the others.
 fn fields(metadata: &ParquetMetaData, notes: &mut Notes) -> Vec<Field> {
     let pandas = Pandas::of(metadata.file_metadata());
     let range = pandas.range().map(|(name, start, step)| Field {
@@ -142,7 +145,8 @@ fn fields(metadata: &ParquetMetaData, notes: &mut Notes) -> Vec<Field> {
         meaning: Meaning::Number(0),
         is_index: true,
     });
-    let (mut fields, mut left_out) = (Vec::from_iter(range), Vec::new());
+    let mut fields = Vec::from_iter(range);
+    let mut left_out = Vec::new();
     for (index, column) in metadata.file_metadata().schema_descr().columns().iter().enumerate() {
         let name = column.path().parts().join(".");
         match Meaning::of(column) {
@@ -167,6 +171,8 @@ fn fields(metadata: &ParquetMetaData, notes: &mut Notes) -> Vec<Field> {
     let row = |level: usize| levels.iter().map(|name| name.get(level).cloned().unwrap_or_default()).collect();
     let header = (0..levels.iter().map(Vec::len).max().unwrap_or(1)).map(row).collect();
     let values: Vec<usize> = (0..fields.len()).filter(|&i| !fields[i].is_index).collect();
-    fields.iter_mut().zip(join_header(header, &values)).for_each(|(field, name)| field.name = name);
+    for (field, name) in fields.iter_mut().zip(join_header(header, &values)) {
+        field.name = name;
+    }
     fields
 }

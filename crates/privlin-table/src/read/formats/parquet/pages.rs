@@ -28,6 +28,7 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
+    /// The bytes from `position` of the file on. Fails unless there are `at_least` so many.
     fn from(&self, position: u64, at_least: usize) -> parquet::errors::Result<Bytes> {
         let offset = position.checked_sub(self.start).and_then(|offset| usize::try_from(offset).ok());
         let offset = offset.filter(|offset| offset.saturating_add(at_least) <= self.bytes.len());
@@ -53,6 +54,7 @@ impl ChunkReader for Chunk {
     }
 }
 
+/// Reads the pages of a chunk, and unpacks each.
 pub(super) struct Pages {
     packed: SerializedPageReader<Chunk>,
     codec: Compression,
@@ -112,7 +114,7 @@ fn unpack(codec: Compression, packed: &[u8]) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A block does not say how long it is unpacked.
+/// Unpacks an LZ4 block. It does not state its unpacked length, so the buffer grows until it fits.
 fn lz4_block(packed: &[u8]) -> Result<Vec<u8>> {
     let mut room = 4 * packed.len();
     loop {
@@ -131,9 +133,11 @@ fn lz4_block(packed: &[u8]) -> Result<Vec<u8>> {
     }
 }
 
-/// Blocks that each follow their two sizes. Some writers mean one bare block by the same codec.
+/// Unpacks Hadoop's framing of LZ4, in which each block follows its two sizes. Some writers use the same codec's name
+/// for one bare block.
 fn hadoop_lz4(packed: &[u8]) -> Result<Vec<u8>> {
-    let (mut blocks, mut rest) = (Vec::new(), packed);
+    let mut blocks = Vec::new();
+    let mut rest = packed;
     while let Some(([_, _, _, _, size @ ..], after)) = rest.split_first_chunk::<8>()
         && let Some((block, after)) = after.split_at_checked(u32::from_be_bytes(*size) as usize)
     {

@@ -1,4 +1,4 @@
-//! What pandas says of its index and its column names.
+//! The metadata in which pandas describes a frame's index and its column names.
 
 use parquet::file::metadata::FileMetaData;
 use serde::Deserialize;
@@ -42,7 +42,7 @@ impl Pandas {
         }
     }
 
-    /// The rows of the header that a column's name stands for, as `('Close', 'AAA')` does for two.
+    /// A column's name, split into the levels of its header: `('Close', 'AAA')` has two.
     pub fn levels(&self, column: &str) -> Vec<String> {
         let tuple = column.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let parts: Vec<&str> = tuple.map(|tuple| tuple.split(", ").collect()).unwrap_or_default();

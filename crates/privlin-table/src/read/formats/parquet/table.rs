@@ -32,32 +32,34 @@ pub(crate) fn open<'a>(
         );
     }
     let file = File::open(source, notes)?;
-    // An index without a name gives way, as the names of rows, to a column of text.
+    // Where rows are the messages, a column of text names them better than an index without a name.
     let has_text = file.fields.iter().any(|field| field.meaning == Meaning::Text);
-    let gives_way = has_text && options.messages == Messages::Rows && options.names.is_none();
+    let text_names_rows = has_text && options.messages == Messages::Rows && options.names.is_none();
     let column = |field: &Field| match (field.meaning.is_numeric(), field.is_index) {
         (true, false) => Column::numbers(&field.name),
-        (true, true) if field.name.is_empty() && gives_way => Column::unused(),
+        (true, true) if field.name.is_empty() && text_names_rows => Column::unused(),
         (true, true) if field.name.is_empty() => Column::row_count(false),
         _ => Column::text(&field.name),
     };
-    let (columns, timed) = (file.fields.iter().map(column).collect(), vec![false; file.fields.len()]);
+    let columns = file.fields.iter().map(column).collect();
+    let timed = vec![false; file.fields.len()];
     Ok(Opened {
-        columns: Box::new(Typed { file, columns, timed, progress }),
+        columns: Box::new(FileColumns { file, columns, timed, progress }),
         options: options.clone(),
         shortcut: None,
     })
 }
 
-struct Typed<'a, 'b> {
+/// A Parquet file as [`Columns`].
+struct FileColumns<'a, 'b> {
     file: File<'a>,
     columns: Vec<Column>,
-    /// Whether an earlier pass found a moment in the column that is not a midnight. If not, it holds dates.
+    /// For each column, whether a pass has found a time other than midnight in it. If not, its labels are dates.
     timed: Vec<bool>,
     progress: &'a mut Progress<'b>,
 }
 
-impl Columns for Typed<'_, '_> {
+impl Columns for FileColumns<'_, '_> {
     fn columns(&self) -> Vec<Column> {
         self.columns.clone()
     }
@@ -84,9 +86,12 @@ impl Columns for Typed<'_, '_> {
                     self.timed[column] |= date.is_none();
                     label(sink, column, date.filter(|_| !self.timed[column]).unwrap_or(text))
                 }
-                piece if is_index[column] => decimals(piece).into_iter().try_for_each(|number| {
-                    label(sink, column, &number.map(|number| number.to_string()).unwrap_or_default())
-                }),
+                piece if is_index[column] => {
+                    for number in decimals(piece) {
+                        label(sink, column, &number.map(|number| number.to_string()).unwrap_or_default())?;
+                    }
+                    Ok(())
+                }
                 Piece::Floats(bytes, element) => sink.numbers(column, Numbers::from_bytes(bytes, element)),
                 Piece::Decimals(cells) => sink.numbers(column, Numbers::decimals(cells)),
             }
@@ -94,9 +99,10 @@ impl Columns for Typed<'_, '_> {
     }
 }
 
-/// The names in the first row, and the cells below them.
+/// The file as a sheet, for reading weights: the columns' names in the first row, and the cells below them.
 pub(crate) fn grid(source: &Source, notes: &mut Notes) -> Result<Grid> {
-    let (mut file, mut grid) = (File::open(source, notes)?, GridBuilder::headed());
+    let mut file = File::open(source, notes)?;
+    let mut grid = GridBuilder::headed();
     for (column, field) in (0..).zip(&file.fields) {
         grid.add((0, column), Value::Text(&field.name))?;
     }
@@ -109,9 +115,12 @@ pub(crate) fn grid(source: &Source, notes: &mut Notes) -> Result<Grid> {
         match piece {
             Piece::Label(text) => add(Value::Text(text)),
             Piece::Moment(text) => add(Value::Moment(text)),
-            piece => decimals(piece)
-                .into_iter()
-                .try_for_each(|cell| add(cell.map_or(Value::Text(""), Value::Number))),
+            piece => {
+                for cell in decimals(piece) {
+                    add(cell.map_or(Value::Text(""), Value::Number))?;
+                }
+                Ok(())
+            }
         }
     })?;
     Ok(grid.finish())

@@ -26,15 +26,15 @@ pub(super) enum Meaning {
     Text,
     Uuid,
     Date,
-    /// Ticks since midnight, so many to a second.
+    /// A time of day in ticks since midnight, with this many ticks to a second.
     Time(i64),
-    /// Ticks since 1970, and whether in UTC.
+    /// A date and time in ticks since 1970, with this many ticks to a second, and whether it is in UTC.
     Moment(i64, bool),
 }
 
 /// The next cells of a column.
 pub(super) enum Piece<'a> {
-    /// In this machine's byte order, with NaN for a null.
+    /// Floats in this machine's byte order, with NaN for a null.
     Floats(&'a [u8], Element),
     Decimals(&'a [Option<Decimal>]),
     Label(&'a str),
@@ -42,6 +42,7 @@ pub(super) enum Piece<'a> {
     Moment(&'a str),
 }
 
+/// The callback that takes the pieces of a column.
 pub(super) type Take<'a> = &'a mut dyn FnMut(Piece<'_>) -> Result<()>;
 
 impl Meaning {
@@ -81,34 +82,33 @@ impl Meaning {
 
     /// Hands over the `rows` cells of a chunk. A cell is null unless it has the definition level `present`.
     pub fn decode(self, reader: ColumnReader, rows: usize, present: i16, take: Take<'_>) -> Result<()> {
-        let shape = (rows, present);
         match reader {
-            ColumnReader::BoolColumnReader(reader) => {
-                batches(reader, shape, |cells| self.integers(&each(cells, |&truth| truth.into()), take))
-            }
-            ColumnReader::Int32ColumnReader(reader) => batches(reader, shape, |cells| {
+            ColumnReader::BoolColumnReader(reader) => batches(reader, rows, present, |cells| {
+                self.integers(&each(cells, |&truth| truth.into()), take)
+            }),
+            ColumnReader::Int32ColumnReader(reader) => batches(reader, rows, present, |cells| {
                 let widen = |&n: &i32| if self == Self::Unsigned { (n as u32).into() } else { n.into() };
                 self.integers(&each(cells, widen), take)
             }),
             ColumnReader::Int64ColumnReader(reader) => {
-                batches(reader, shape, |cells| self.integers(&each(cells, |&n| n), take))
+                batches(reader, rows, present, |cells| self.integers(&each(cells, |&n| n), take))
             }
-            ColumnReader::Int96ColumnReader(reader) => {
-                batches(reader, shape, |cells| self.integers(&each(cells, |time| time.to_micros()), take))
-            }
-            ColumnReader::FloatColumnReader(reader) => batches(reader, shape, |cells| {
+            ColumnReader::Int96ColumnReader(reader) => batches(reader, rows, present, |cells| {
+                self.integers(&each(cells, |time| time.to_micros()), take)
+            }),
+            ColumnReader::FloatColumnReader(reader) => batches(reader, rows, present, |cells| {
                 let floats: Vec<f32> = cells.iter().map(|cell| cell.map_or(f32::NAN, |&x| x)).collect();
                 take(Piece::Floats(cast_slice(&floats), Element::F32))
             }),
-            ColumnReader::DoubleColumnReader(reader) => batches(reader, shape, |cells| {
+            ColumnReader::DoubleColumnReader(reader) => batches(reader, rows, present, |cells| {
                 let floats: Vec<f64> = cells.iter().map(|cell| cell.map_or(f64::NAN, |&x| x)).collect();
                 take(Piece::Floats(cast_slice(&floats), Element::F64))
             }),
             ColumnReader::ByteArrayColumnReader(reader) => {
-                batches(reader, shape, |cells| self.strings(&each(cells, |bytes| bytes.data()), take))
+                batches(reader, rows, present, |cells| self.strings(&each(cells, |bytes| bytes.data()), take))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                batches(reader, shape, |cells| self.strings(&each(cells, |bytes| bytes.data()), take))
+                batches(reader, rows, present, |cells| self.strings(&each(cells, |bytes| bytes.data()), take))
             }
         }
     }
@@ -129,19 +129,20 @@ impl Meaning {
             Self::Moment(ticks, true) => (ticks, "%Y-%m-%d %H:%M:%S%.f+00:00"),
             _ => (1, "%Y-%m-%d"),
         };
-        cells.iter().try_for_each(|cell| {
-            let Some(count) = *cell else { return take(Piece::Label("")) };
+        for cell in cells {
+            let Some(count) = *cell else {
+                take(Piece::Label(""))?;
+                continue;
+            };
             let seconds =
                 if self == Self::Date { count.saturating_mul(86_400) } else { count.div_euclid(ticks) };
             let nanoseconds = count.rem_euclid(ticks) * (1_000_000_000 / ticks);
             let time = DateTime::from_timestamp(seconds, nanoseconds as u32);
             let text = time.map_or_else(|| count.to_string(), |time| time.format(pattern).to_string());
-            take(if matches!(self, Self::Moment(_, false)) {
-                Piece::Moment(&text)
-            } else {
-                Piece::Label(&text)
-            })
-        })
+            let is_local = matches!(self, Self::Moment(_, false));
+            take(if is_local { Piece::Moment(&text) } else { Piece::Label(&text) })?;
+        }
+        Ok(())
     }
 
     fn strings(self, cells: &[Option<&[u8]>], take: Take<'_>) -> Result<()> {
@@ -157,21 +158,26 @@ impl Meaning {
                 };
                 take(Piece::Floats(cast_slice(&cells.iter().map(bits).collect::<Vec<_>>()), Element::F16))
             }
-            _ => cells.iter().try_for_each(|cell| match cell.unwrap_or_default() {
-                bytes if self == Self::Uuid && bytes.len() == 16 => {
-                    let hex: String =
-                        bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().concat();
-                    take(Piece::Label(
-                        &[0..8, 8..12, 12..16, 16..20, 20..32].map(|part| &hex[part]).join("-"),
-                    ))
+            _ => {
+                for cell in cells {
+                    match cell.unwrap_or_default() {
+                        bytes if self == Self::Uuid && bytes.len() == 16 => take(Piece::Label(&uuid(bytes)))?,
+                        bytes => take(Piece::Label(&String::from_utf8_lossy(bytes)))?,
+                    }
                 }
-                bytes => take(Piece::Label(&String::from_utf8_lossy(bytes))),
-            }),
+                Ok(())
+            }
         }
     }
 }
 
-/// A signed integer, its most significant byte first.
+/// Sixteen bytes in the usual notation of a UUID.
+fn uuid(bytes: &[u8]) -> String {
+    let hex = bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().concat();
+    [0..8, 8..12, 12..16, 16..20, 20..32].map(|part| &hex[part]).join("-")
+}
+
+/// A decimal from a signed integer, its most significant byte first.
 fn decimal(bytes: &[u8], places: i32) -> Result<Decimal> {
     if bytes.len() > 32 {
         return Err(fault("a decimal has more than 256 bits"));
@@ -187,13 +193,15 @@ fn each<'a, T, U>(cells: &[Option<&'a T>], convert: impl Fn(&'a T) -> U) -> Vec<
     cells.iter().map(|cell| cell.map(&convert)).collect()
 }
 
-/// Parquet stores no value for a null. This puts the values back in their rows.
+/// Visits a column's cells in batches. Parquet stores no value for a null, so the values are put back in their rows.
 fn batches<T: DataType>(
     mut reader: ColumnReaderImpl<T>,
-    (mut rows, present): (usize, i16),
+    mut rows: usize,
+    present: i16,
     mut visit: impl FnMut(&[Option<&T::T>]) -> Result<()>,
 ) -> Result<()> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let mut levels = Vec::new();
+    let mut values = Vec::new();
     while rows > 0 {
         levels.clear();
         values.clear();

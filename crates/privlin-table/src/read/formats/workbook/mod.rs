@@ -1,4 +1,5 @@
-//! Excel and OpenDocument workbooks. A sheet becomes a [`Grid`], whose layout is guessed as a text's is.
+//! Excel and OpenDocument workbooks. A sheet becomes a [`Grid`], whose layout is then guessed like that of a text
+//! file.
 
 mod size;
 
@@ -35,7 +36,8 @@ impl Kind {
     }
 }
 
-/// The sheet that is `wanted`, or else the first visible one that holds several numbers.
+/// Reads the sheet that is `wanted`. Otherwise it takes the first visible one that looks like a table, or failing
+/// that the one with the most numbers.
 pub(crate) fn read(source: &Source, kind: Kind, wanted: Option<&String>, notes: &mut Notes) -> Result<Grid> {
     guarded(WORKBOOK, || {
         let mut book = Book::open(source, kind)?;
@@ -71,7 +73,7 @@ pub(crate) fn read(source: &Source, kind: Kind, wanted: Option<&String>, notes: 
 
 type Content<'a> = Box<dyn Seekable + 'a>;
 
-/// The first two give a sheet cell by cell. The others have expanded every sheet by the time they are open.
+/// An open workbook. `Xlsx` and `Xlsb` give a sheet cell by cell. The others hold every sheet in memory once open.
 enum Book<'a> {
     Xlsx(Box<Xlsx<Content<'a>>>),
     Xlsb(Xlsb<Content<'a>>),
@@ -123,7 +125,8 @@ impl<'a> Book<'a> {
                 let mut cells = book.worksheet_cells_reader(name).map_err(fault)?;
                 while let Some(cell) = cells.next_cell_with_formula().map_err(fault)? {
                     match (cell.value, cell.formula) {
-                        // A program wrote the formula, and no spreadsheet has worked it out. It is not missing.
+                        // A formula that no spreadsheet has worked out yet has no value. It must not pass for a
+                        // missing cell, so it becomes a word.
                         (DataRef::Empty, Some(formula)) => {
                             grid.add(cell.pos, Value::Text(&format!("={formula}")))?
                         }
@@ -160,7 +163,8 @@ fn add(grid: &mut GridBuilder, at: (u32, u32), value: &Data) -> Result<()> {
         Data::Error(error) => grid.add(at, Value::Text(&error.to_string())),
         Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
             let seconds = (time.as_f64() * 86_400.0).round() as i64;
-            let (sign, seconds) = (if seconds < 0 { "-" } else { "" }, seconds.unsigned_abs());
+            let sign = if seconds < 0 { "-" } else { "" };
+            let seconds = seconds.unsigned_abs();
             let text = format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
             grid.add(at, Value::Text(&text))
         }

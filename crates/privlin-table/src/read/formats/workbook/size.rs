@@ -1,4 +1,4 @@
-//! What a workbook would expand to, found before a reader that has no limits is given it.
+//! Measuring how large a workbook would become in memory, before it goes to calamine, which sets no limits.
 
 use std::io::{BufRead, BufReader, Read};
 
@@ -10,15 +10,16 @@ use crate::model::limits::Limit;
 use crate::read::formats::archive::Archive;
 
 const UNPACKED: Limit = Limit::new(256 << 20, "bytes in a workbook, unpacked");
-/// These are held whole, in more memory than their XML takes.
+/// Shared strings and styles are held whole, in more memory than their XML takes.
 const STRINGS: Limit = Limit::new(64 << 20, "bytes of shared strings in a workbook");
 const STYLES: Limit = Limit::new(16 << 20, "bytes of styles in a workbook");
 const RUN: Limit = Limit::new(16 << 20, "bytes in a cell of a workbook");
 pub(super) const EXPANDED: Limit = Limit::new(3_000_000, "cells in all the sheets of an .ods or .xls file");
 
-/// The text that takes as much memory as a cell does.
+/// So many bytes of text take as much memory as one cell.
 const CELL_BYTES: u64 = 64;
 
+/// Fails if the workbook passes a limit, or its parts have other sizes than its directory says.
 pub(super) fn check(archive: &mut Archive<'_>, kind: Kind) -> Result<()> {
     let mut sizes = Vec::new();
     for (index, path) in archive.paths.iter().enumerate() {
@@ -43,9 +44,11 @@ pub(super) fn check(archive: &mut Archive<'_>, kind: Kind) -> Result<()> {
     Ok(())
 }
 
-/// The true size of a part. In XML, the text between two tags is limited.
+/// Unpacks a part to find its true size. In XML, it also limits the text between two tags.
 fn measure(part: impl Read, is_xml: bool) -> Result<u64> {
-    let (mut part, mut size, mut run) = (BufReader::with_capacity(1 << 16, part), 0, 0);
+    let mut part = BufReader::with_capacity(1 << 16, part);
+    let mut size = 0;
+    let mut run = 0;
     loop {
         let chunk = part.fill_buf().map_err(fault)?;
         let length = chunk.len();
@@ -59,9 +62,11 @@ fn measure(part: impl Read, is_xml: bool) -> Result<u64> {
     }
 }
 
-/// OpenDocument says how often a row, a cell or a space is repeated, so a few bytes can fill a sheet.
+/// Limits the cells of an OpenDocument file. It can repeat a row, a cell or a space any number of times, so a few
+/// bytes can fill a sheet.
 fn count_repeats(content: impl Read) -> Result<()> {
-    let (mut xml, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(content)), Vec::new());
+    let mut xml = quick_xml::Reader::from_reader(BufReader::new(content));
+    let mut buffer = Vec::new();
     xml.config_mut().expand_empty_elements = true;
     let mut tally = Tally::default();
     loop {
@@ -77,15 +82,32 @@ fn count_repeats(content: impl Read) -> Result<()> {
     }
 }
 
-/// Ends of rows and of columns, each with the number of repeats that lead up to it.
+/// A row or a column with its repeats.
+#[derive(Clone, Copy, Default)]
+struct Repeated {
+    /// The number of rows or columns up to and including it.
+    end: u64,
+    repeats: u64,
+}
+
+impl Repeated {
+    fn next(self, repeats: u64) -> Self {
+        Self { end: self.end.saturating_add(repeats), repeats }
+    }
+}
+
+/// Counts the cells that the XML stands for, as far as it has been read.
 #[derive(Default)]
 struct Tally {
-    row: (u64, u64),
-    column: (u64, u64),
+    row: Repeated,
+    column: Repeated,
     /// The rows and columns of this sheet, up to the last that hold anything.
     extent: (u64, u64),
+    /// The cells of the sheets before this one.
     earlier_sheets: u64,
+    /// The bytes of text in this sheet, with their repeats.
     text: u64,
+    /// Whether the latest cell has a value, so that its text is kept.
     in_value: bool,
 }
 
@@ -93,20 +115,20 @@ impl Tally {
     fn open(&mut self, tag: &BytesStart<'_>) {
         let attribute = |name: &str| tag.try_get_attribute(name).ok().flatten();
         let count = |name: &str| attribute(name).and_then(|count| count.value.parse().ok()).unwrap_or(1u64);
-        let advance = |(end, _): (u64, u64), repeats: u64| (end.saturating_add(repeats), repeats);
         match tag.name().as_ref() {
             "table:table" => *self = Self { earlier_sheets: self.cells(), ..Self::default() },
             "table:table-row" => {
-                (self.row, self.column) = (advance(self.row, count("table:number-rows-repeated")), (0, 0));
+                self.row = self.row.next(count("table:number-rows-repeated"));
+                self.column = Repeated::default();
             }
             "table:table-cell" | "table:covered-table-cell" => {
-                self.column = advance(self.column, count("table:number-columns-repeated"));
+                self.column = self.column.next(count("table:number-columns-repeated"));
                 let is_value = |key: &str| key.contains("value") || key.contains("formula");
                 let values = tag.attributes().flatten().filter(|found| is_value(found.key.as_ref()));
                 let length: u64 = values.map(|found| found.value.len() as u64 + 1).sum();
                 self.in_value = length > 0;
                 if self.in_value {
-                    self.extent = (self.row.0, self.extent.1.max(self.column.0));
+                    self.extent = (self.row.end, self.extent.1.max(self.column.end));
                     self.add_text(length.saturating_sub(CELL_BYTES));
                 }
             }
@@ -117,8 +139,8 @@ impl Tally {
 
     fn add_text(&mut self, length: u64) {
         if self.in_value {
-            self.text =
-                self.text.saturating_add(length.saturating_mul(self.row.1).saturating_mul(self.column.1));
+            let copies = self.row.repeats.saturating_mul(self.column.repeats);
+            self.text = self.text.saturating_add(length.saturating_mul(copies));
         }
     }
 

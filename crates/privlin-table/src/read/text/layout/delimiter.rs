@@ -15,13 +15,14 @@ use crate::read::text::origin::{Origin, Rows};
 /// In order of preference: the earlier ones are less likely to occur inside cells.
 const CANDIDATES: [u8; 5] = *b"\t;,| ";
 
+/// The first rows of a file, split at one delimiter.
 pub(super) struct Sample {
     pub delimiter: Delimiter,
     /// The rows that are not blank.
     pub rows: Vec<Record>,
     /// The usual number of cells in a row of data.
     pub width: usize,
-    /// What cut the sample short.
+    /// The error that cut the sample short, if any. It is reported only if this delimiter is chosen.
     fault: Option<Error>,
 }
 
@@ -47,7 +48,8 @@ impl Sample {
         if given.is_none() && !is_too_large {
             let mut merit = best.merit(&cells);
             for byte in CANDIDATES.into_iter().filter(|&byte| byte != b',') {
-                // Runs of blanks would close the gaps between tabs, and move values to other columns.
+                // Splitting at runs of blanks would swallow the empty cells between tabs, and shift values to other
+                // columns.
                 if byte == b' ' && best.delimiter.0 == b'\t' && best.has_moving_gaps(&cells) {
                     continue;
                 }
@@ -70,7 +72,9 @@ impl Sample {
         preamble: &Preamble,
         cells: &Lenient,
     ) -> Result<Self> {
-        let (mut rows, mut record, mut size) = (Vec::new(), Record::default(), 0);
+        let mut rows = Vec::new();
+        let mut record = Record::default();
+        let mut size = 0;
         let fault = loop {
             let count = rows.len().saturating_sub(preamble.annotations);
             if count >= 1000 || (count >= 8 && size > 1 << 17) || (rows.len() >= 3 && size > 1 << 24) {
@@ -86,6 +90,7 @@ impl Sample {
                 Err(error) => break Some(error),
             }
         };
+        // The width is that of most rows with numbers, and in a tie that of most rows of any kind.
         let mut votes = BTreeMap::<usize, (usize, usize)>::new();
         for row in &rows {
             let (of_data, of_all) = votes.entry(row.len()).or_default();
@@ -107,7 +112,8 @@ impl Sample {
             && (0..self.width).any(|column| (1..data.len()).contains(&gaps(column)))
     }
 
-    /// Greater is better: columns with numbers, then rows of one width, then no numbers left unsplit.
+    /// A key that ranks the delimiters, the best highest. It prefers columns with numbers, then more rows of one
+    /// width, then no cell that is several numbers left unsplit.
     fn merit(&self, cells: &Lenient) -> impl Ord + use<> {
         let regular = || self.rows.iter().filter(|row| row.len() == self.width && !row.is_comment());
         let numeric = regular().filter(|row| cells.has_number(row)).count();

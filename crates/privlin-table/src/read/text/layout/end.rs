@@ -2,7 +2,8 @@
 //!
 //! - A row that fits the table and has a number in a numeric column is data, and so is everything above it.
 //! - Below the last such row, a footer starts at an end marker, a source or a note, or at prose that stands apart.
-//! - Any other row must fit the table. So must all of them, if one holds several numbers: that is no footer.
+//! - Any other row must fit the table.
+//! - If a row of the supposed footer holds several numbers, there is no footer, and all its rows must fit.
 
 use super::Layout;
 use super::evidence::{Lenient, is_one_of};
@@ -30,7 +31,8 @@ const NOTE_STARTS: [&str; 9] = ["# ", "##", "!", "* ", "**", "©", "```", "\x1a"
 const TOTALS: [&str; 9] =
     ["total", "totals", "grand total", "sum", "summe", "gesamt", "insgesamt", "mean", "average"];
 
-/// The empty rows just above a row. Only the first gap in a table sets a row apart.
+/// Whether empty rows stand just above a row, and if so whether they are the table's first gap. In a table that has
+/// had gaps before, another one means little.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Gap {
     None,
@@ -39,9 +41,10 @@ pub(crate) enum Gap {
 }
 
 impl Layout {
+    /// Whether a row has a number of cells that the table allows.
     fn fits(&self, row: &Record) -> bool {
         let extent = row.extent();
-        let overflows = extent > self.spare && self.cells.is_number(row.cell(extent - 1));
+        let overflows = extent > self.unnamed_from && self.cells.is_number(row.cell(extent - 1));
         row.len() >= self.required && extent <= self.columns && !overflows
     }
 
@@ -50,11 +53,13 @@ impl Layout {
         self.fits(row) && self.numeric.iter().any(|&column| self.cells.is_number(row.cell(column)))
     }
 
-    /// Why a row cannot be one of the table's.
+    /// Why a row cannot be part of the table, if it cannot.
     pub fn fault(&self, row: &Record) -> Option<Cause> {
-        let (line, found, delimiter) = (row.line, row.len(), self.delimiter);
+        let line = row.line;
+        let found = row.len();
+        let delimiter = self.delimiter;
         if !self.fits(row) {
-            let expected = if found < self.required { self.required } else { self.spare };
+            let expected = if found < self.required { self.required } else { self.unnamed_from };
             return Some(Cause::Ragged { line, found, expected, delimiter });
         }
         let is_repeated = |header: &Record| {
@@ -72,7 +77,7 @@ impl Layout {
         let is_note = END_MARKERS.contains(&text.as_str())
             || NOTE_WORDS.contains(&opening)
             || NOTE_STARTS.iter().any(|start| text.starts_with(start));
-        // Where spaces separate the cells, they have cut the prose up.
+        // Where spaces separate the cells, each word of a sentence is a cell.
         let words = if self.delimiter.0 == b' ' { row.len() } else { text.split_whitespace().count() };
         let is_sentence = words >= 5 && text.ends_with('.');
         if is_note || is_sentence {
@@ -85,7 +90,7 @@ impl Layout {
             let is_prose = words >= 3 || is_marker || text.contains(": ") || is_sign || is_out_of_place;
             return gap != Gap::None || (is_prose && !self.is_data_cut_short(row));
         }
-        // What fits may as well be a row whose values are all missing.
+        // A row that fits could also be data whose values are all missing, so it takes more to call it a footer.
         let values = || self.numeric.iter().map(|&column| row.cell(column));
         let is_header =
             values().all(|cell| self.cells.is_word(cell)) && (self.columns > 1 || gap == Gap::First);
@@ -98,19 +103,20 @@ impl Layout {
     }
 
     /// Whether a row has too many numbers for a footer.
-    pub fn is_of_a_table(&self, row: &Record) -> bool {
+    pub fn is_like_data(&self, row: &Record) -> bool {
         let numbers = row.cells().filter(|cell| self.cells.is_number(cell)).count();
         numbers >= 2 && 2 * numbers >= row.extent() && !row.is_comment()
     }
 }
 
+/// Whether a row is labelled as a total or a mean.
 #[inline]
 pub(crate) fn is_total(row: &Record) -> bool {
     let label = row.cell(0);
     is_one_of(label.strip_suffix(b":").unwrap_or(label), &TOTALS)
 }
 
-/// The number of rows of a sample that the other rules go by: those above anything that could be a footer.
+/// How many rows of a sample stand above anything that could be a footer. The other rules look only at those.
 pub(super) fn without_footer(rows: &[Record], width: usize, cells: &Lenient) -> usize {
     let is_remark =
         |row: &&Record| (row.len() != width || (row.extent() == 1 && width > 1)) && !cells.has_number(row);
@@ -118,8 +124,9 @@ pub(super) fn without_footer(rows: &[Record], width: usize, cells: &Lenient) -> 
     if count >= 2 { count } else { rows.len() }
 }
 
-/// Where the columns start that only trailing separators make. A number there was pushed out of its place.
-pub(super) fn spare_columns(names: &[String], body: &[Record], delimiter: Delimiter) -> usize {
+/// The first of the columns that exist only because rows end in separators. A number in one of them has been pushed
+/// out of its place.
+pub(super) fn first_unnamed_column(names: &[String], body: &[Record], delimiter: Delimiter) -> usize {
     let named = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let longer = body.iter().filter(|row| row.extent() > named).count();
     if delimiter == Delimiter::NONE || 2 * longer >= body.len() { names.len() } else { named }

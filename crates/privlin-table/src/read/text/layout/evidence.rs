@@ -1,4 +1,4 @@
-//! The terms in which the rules are written: what cells, rows and runs of numbers look like.
+//! The tests that the rules share: what cells, rows and runs of numbers look like.
 
 use crate::model::decimal::Decimal;
 use crate::model::options::{DecimalMark, Options};
@@ -15,7 +15,7 @@ const HEADINGS: [&str; 23] = [
 /// The most cells of a row that a rule compares with their columns.
 pub(super) const COMPARED: usize = 200;
 
-/// Reads cells before the decimal mark is known.
+/// Reads cells before the decimal mark is known, by trying both marks.
 pub(crate) struct Lenient([Spelling; 2]);
 
 impl Lenient {
@@ -43,7 +43,8 @@ impl Lenient {
         row.cells().any(|cell| self.is_number(cell))
     }
 
-    /// A cell of a row that may be a header. There `5%`, `(1)` and `True` are names, unless the column has more.
+    /// Reads a cell of a row that may be a header. In such a row `5%`, `(1)` and `True` are names, unless the column
+    /// below has cells of the same unit.
     pub fn read_above(&self, row: &Record, column: usize, body: &[Record]) -> Cell {
         let cell = self.read(row.cell(column));
         let recurs = || body.iter().any(|below| self.read(below.cell(column)).unit() == cell.unit());
@@ -52,7 +53,8 @@ impl Lenient {
 
     /// Whether a column holds numbers, and no more words than numbers.
     pub fn is_numeric<'r>(&self, column: usize, body: impl IntoIterator<Item = &'r Record>) -> bool {
-        let (mut numbers, mut words) = (0, 0);
+        let mut numbers = 0;
+        let mut words = 0;
         for row in body {
             match self.read(row.cell(column)) {
                 Cell::Word => words += 1,
@@ -81,24 +83,24 @@ impl Lenient {
         let numbers = (0..row.len()).filter_map(|column| Some((column, number(row, column)?)));
         for (column, top) in numbers.take(COMPARED) {
             let below: Vec<Decimal> = body.iter().filter_map(|row| number(row, column)).take(50).collect();
-            let (value, values) =
-                (top.to_f64(), below.iter().map(|number| number.to_f64()).collect::<Vec<_>>());
+            let value = top.to_f64();
+            let values = below.iter().map(|number| number.to_f64()).collect::<Vec<_>>();
             let low = values.iter().copied().fold(f64::INFINITY, f64::min);
             let high = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            // A few of them may happen to end in a zero that is not written.
+            // Three quarters are enough, since some numbers end in a zero that is not written.
             let finer = below.iter().filter(|number| number.exponent < top.exponent.min(0)).count();
             let rounder = finer > 0 && 4 * finer >= 3 * below.len();
             let distance = (low - value).max(value - high);
             let far = below.len() >= 2 && distance > 4.0 * (high - low).max(high.abs().max(low.abs()) / 20.0);
             if contrast.compared == 0 && values.len() >= 2 {
-                contrast.is_continued =
-                    values[0] != value && is_even(&[&[value], &values[..values.len().min(5)]].concat());
+                contrast.is_continued = values[0] != value
+                    && has_equal_steps(&[&[value], &values[..values.len().min(5)]].concat());
             }
             let is_over_text = below.is_empty() && body.iter().any(|row| self.is_word(row.cell(column)));
             contrast.compared += 1;
             contrast.unlike += usize::from(rounder || far || is_over_text);
             contrast.novel += usize::from(is_over_text || (below.len() >= 2 && !below.contains(&top)));
-            contrast.alien += usize::from(rounder && far);
+            contrast.rounder_and_far += usize::from(rounder && far);
         }
         contrast
     }
@@ -107,14 +109,15 @@ impl Lenient {
 /// How the numbers of a row differ from those below them.
 #[derive(Default)]
 pub(crate) struct Contrast {
+    /// How many numbers were compared.
     pub compared: usize,
-    /// Those that have fewer decimals than their columns, lie far outside them, or stand above words.
+    /// How many have fewer decimals than their columns, lie far outside them, or stand above words.
     pub unlike: usize,
-    /// Those that do both of the first two.
-    pub alien: usize,
-    /// Those that do not come again in their columns.
+    /// How many both have fewer decimals than their columns and lie far outside them.
+    pub rounder_and_far: usize,
+    /// How many do not occur again in their columns.
     pub novel: usize,
-    /// Whether the first goes on in equal steps, as a time or a count does.
+    /// Whether the first number and its column go on in equal steps, as a time or a count does.
     pub is_continued: bool,
 }
 
@@ -140,7 +143,7 @@ pub(super) fn is_heading_word(cell: &[u8]) -> bool {
 }
 
 /// Whether a cell is a word without digits, above labels that all have some, such as dates.
-pub(super) fn lacks_the_digits(row: &Record, column: usize, body: &[Record]) -> bool {
+pub(super) fn is_word_above_digits(row: &Record, column: usize, body: &[Record]) -> bool {
     let has_digit = |row: &Record| row.cell(column).iter().any(u8::is_ascii_digit);
     !row.cell(column).is_empty() && !has_digit(row) && !body.is_empty() && body.iter().all(has_digit)
 }
@@ -160,7 +163,7 @@ pub(super) fn is_monotonic(numbers: &[f64]) -> bool {
 }
 
 /// Whether the numbers rise or fall in equal steps.
-pub(super) fn is_even(numbers: &[f64]) -> bool {
+pub(super) fn has_equal_steps(numbers: &[f64]) -> bool {
     let [first, second, ..] = numbers else { return false };
     let step = second - first;
     numbers.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 1e-6 * step.abs())

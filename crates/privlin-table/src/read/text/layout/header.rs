@@ -1,13 +1,15 @@
 //! Rule 4: whether a row names the columns below it.
 //!
 //! - Words above columns of numbers are names.
-//! - Numbers are names if they are years, or form an axis beside a heading, and the rows below are not like that.
-//! - Numbers that are unlike their columns in some lesser way leave it unclear, and the file is refused.
+//! - Numbers are names if they are years, or an *axis* beside a heading, and the rows below are not like that. An
+//!   axis is a run of numbers that steadily rise or fall, such as wavelengths.
+//! - If the numbers differ from their columns in some weaker way, the case is unclear and the file is refused.
 
 use std::collections::HashSet;
 
 use super::evidence::{
-    COMPARED, Lenient, are_years, is_even, is_heading_word, is_index, is_monotonic, lacks_the_digits,
+    COMPARED, Lenient, are_years, has_equal_steps, is_heading_word, is_index, is_monotonic,
+    is_word_above_digits,
 };
 use crate::model::error::{Quoted, Role};
 use crate::read::cell::Cell;
@@ -17,6 +19,7 @@ use crate::read::text::Record;
 pub(super) enum Verdict {
     Header,
     Data,
+    /// With the reason, for the error.
     Unclear(String),
 }
 
@@ -26,12 +29,15 @@ struct Candidate<'a> {
     body: &'a [Record],
     cells: &'a Lenient,
     role: Role,
+    /// Whether each column of `body` holds numbers.
     numeric: Vec<bool>,
     /// The columns in which a word stands above numbers.
     words: Vec<usize>,
+    /// The numbers in the row.
     numbers: Vec<f64>,
 }
 
+/// Whether `row` is a header of the rows in `body`.
 pub(super) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) -> Verdict {
     // The names in a weights file may be numbers.
     let holds_names = |column| role == Role::Weights && column == 0;
@@ -46,7 +52,8 @@ pub(super) fn judge(row: &Record, body: &[Record], cells: &Lenient, role: Role) 
 
 impl Candidate<'_> {
     fn without_numbers(&self) -> Verdict {
-        let (row, words) = (self.row, self.words.len());
+        let row = self.row;
+        let words = self.words.len();
         let over_numbers =
             || row.cells().zip(&self.numeric).filter(|(_, numeric)| **numeric).map(|(cell, _)| cell);
         let labelled = row.cells().any(|cell| self.cells.is_word(cell));
@@ -61,15 +68,17 @@ impl Candidate<'_> {
 
     fn with_numbers(&self) -> Verdict {
         let Self { row, body, numbers, .. } = self;
-        let (words, count) = (self.words.len(), numbers.len());
+        let words = self.words.len();
+        let count = numbers.len();
         let years = is_calendar(numbers)
             && !self.is_usual(|numbers| numbers.iter().all(|n| (1500.0..2500.0).contains(n)));
-        let steps = count >= 3 && is_even(numbers) && !self.is_usual(is_even);
+        let steps = count >= 3 && has_equal_steps(numbers) && !self.is_usual(has_equal_steps);
         let sorted = count >= 8 && is_monotonic(numbers) && !self.is_usual(is_monotonic);
         let whole = !has_fractions(numbers) && self.is_usual(has_fractions);
         let counts =
             numbers.iter().enumerate().all(|(i, &n)| n == numbers[0] + i as f64) && numbers[0].abs() <= 1.0;
 
+        // An empty first cell before a full row is the usual corner of a table with labelled rows.
         let corner =
             row.cell(0).is_empty() && row.cells().take(row.extent()).skip(1).all(|cell| !cell.is_empty());
         let heading = (0..row.len()).any(|column| !self.numeric[column] && self.is_heading(column))
@@ -77,7 +86,7 @@ impl Candidate<'_> {
         let labels_below = !body.is_empty() && body.iter().all(|row| self.cells.is_word(row.cell(0)));
 
         if words > count
-            || (years && count >= 2 && (count >= 4 || is_even(numbers)))
+            || (years && count >= 2 && (count >= 4 || has_equal_steps(numbers)))
             || ((years || steps || sorted) && (words > 0 || corner || heading))
             || (corner && counts && (labels_below || is_index(body)))
             || (heading && (counts || self.role == Role::Weights))
@@ -102,16 +111,17 @@ impl Candidate<'_> {
         }
     }
 
-    /// Whether the numbers could be pandas' `0,1`, maturities or IDs, and do not belong to their columns. The fewer
-    /// there are, the more it takes.
+    /// Whether the numbers do not belong to their columns, and could be names: pandas' `0,1`, maturities or IDs. The
+    /// fewer numbers there are, the stronger the evidence must be.
     fn stands_out(&self) -> bool {
         let contrast = self.cells.contrast(self.row, self.body);
-        let (count, rows) = (self.numbers.len(), self.body.len());
+        let count = self.numbers.len();
+        let rows = self.body.len();
         let is_bare = self.row.extent() == count;
         let from_zero = is_bare && self.numbers.iter().zip(0..).all(|(&n, i)| n == f64::from(i));
         let is_axis = self.numbers.is_sorted_by(|a, b| a < b) || (count >= 4 && is_monotonic(&self.numbers));
         let enough = (count >= 3 && rows >= 2) || (count == 2 && is_bare && rows >= 3);
-        let are_ids = count >= 3 && contrast.alien == count && self.is_distinct();
+        let are_ids = count >= 3 && contrast.rounder_and_far == count && self.is_distinct();
         let are_positions = from_zero && count >= 2 && contrast.novel == count && !contrast.is_continued;
         are_ids || are_positions || ((from_zero || (is_axis && enough)) && contrast.is_mostly_unlike())
     }
@@ -124,9 +134,10 @@ impl Candidate<'_> {
             >= i32::from(self.body.is_empty())
     }
 
+    /// Whether a cell of the row looks like the name of a column of labels, and not like a label.
     fn is_heading(&self, column: usize) -> bool {
         is_heading_word(self.row.cell(column))
-            || (self.body.len() >= 4 && lacks_the_digits(self.row, column, self.body))
+            || (self.body.len() >= 4 && is_word_above_digits(self.row, column, self.body))
     }
 
     fn is_distinct(&self) -> bool {
@@ -134,7 +145,7 @@ impl Candidate<'_> {
     }
 }
 
-/// Years in order, none far from the next.
+/// Whether the numbers are years in order, none far from the next.
 fn is_calendar(numbers: &[f64]) -> bool {
     are_years(numbers)
         && is_monotonic(numbers)

@@ -1,9 +1,9 @@
-//! Rule 7: the decimal mark, where `1.500` and `1,500` each have two values.
+//! Rule 7: the decimal mark. It matters because `1.500` and `1,500` each have two possible values.
 //!
-//! - A number that only one mark can explain, such as `1,5`, is *proof*. Proof of both marks is refused.
+//! - A number that only one mark can explain, such as `1,5`, is *proof*. A file with proof of both is refused.
 //! - A column with proof of its own is settled.
-//! - Another column's proof settles it too, unless that may be a date or a code, or the column looks like whole
-//!   numbers with their thousands marked.
+//! - Another column's proof settles it too, with two exceptions: that proof may be a date or a code, or this column
+//!   looks like whole numbers with thousands separators.
 //! - With no proof at all, `1.500` has a decimal point, unless semicolons separate the cells.
 
 use crate::model::error::{Cause, Quoted, Result};
@@ -13,18 +13,20 @@ use crate::read::cell::Spelling;
 use crate::read::text::tally::{Example, Tally};
 use crate::read::text::{Record, Sheet};
 
-/// Words in the name of a column whose numbers measure nothing.
+/// Words in a column's name that suggest dates or codes, and not measurements.
 const NO_MEASURES: [&str; 17] = [
     "month", "monat", "mois", "mes", "date", "datum", "quarter", "quartal", "week", "code", "id", "version",
     "question", "frage", "answer", "antwort", "item",
 ];
 
-/// A number with the other decimal mark, from a column that would be numeric with it.
-pub(crate) fn foreign(columns: &[Tally]) -> Option<&Example> {
-    let is_numeric = |column: &&Tally| column.all_numbers() + column.foreign >= column.words - column.foreign;
-    columns.iter().filter(is_numeric).find_map(|column| column.first_foreign.as_deref())
+/// A cell that is a number only with the other decimal mark, from a column that this would make numeric.
+pub(crate) fn other_mark(columns: &[Tally]) -> Option<&Example> {
+    let is_numeric =
+        |column: &&Tally| column.all_numbers() + column.other_mark >= column.words - column.other_mark;
+    columns.iter().filter(is_numeric).find_map(|column| column.first_other_mark.as_deref())
 }
 
+/// A cell that proves the decimal mark that was assumed.
 pub(crate) fn proof(columns: &[Tally]) -> Option<&Example> {
     columns.iter().filter(|column| !column.is_text()).find_map(|column| column.proof.as_deref())
 }
@@ -36,7 +38,7 @@ pub(crate) fn check(
     spelling: &Spelling,
     notes: &mut Notes,
 ) -> Result<()> {
-    if let (Some(first), Some(second)) = (proof(columns), foreign(columns)) {
+    if let (Some(first), Some(second)) = (proof(columns), other_mark(columns)) {
         return Err(Cause::MixedDecimals { first: first.clone(), second: second.clone() }.into());
     }
     let numeric = || columns.iter().enumerate().filter(|(_, column)| !column.is_text());
@@ -47,24 +49,25 @@ pub(crate) fn check(
         let grouped = column.first_grouped.as_deref().filter(|(_, cell)| cell.contains(['.', ',']));
         let Some(example) = grouped.or(column.doubt.as_deref()) else { continue };
         let is_grouped = grouped.is_some();
-        // Between commas, a point is a decimal point. Between semicolons, it is seldom one.
-        let is_custom = !is_grouped && spelling.mark == DecimalMark::Point && sheet.delimiter.0 != b';';
+        // A point is usually a decimal point, except in a file whose cells are separated by semicolons.
+        let is_usual_point = !is_grouped && spelling.mark == DecimalMark::Point && sheet.delimiter.0 != b';';
         let look = || Look::of(&sheet.sample, index);
         let is_settled = match best.map(|(witness, _)| witness) {
-            _ if is_custom && sheet.delimiter.0 == b',' => true,
+            _ if is_usual_point && sheet.delimiter.0 == b',' => true,
             Some(Witness::Measure) => true,
-            None | Some(Witness::Date) => is_custom && look() != Look::Thousands,
-            Some(Witness::Code) if is_custom || is_grouped => is_grouped || look() != Look::Thousands,
+            None | Some(Witness::Date) => is_usual_point && look() != Look::Thousands,
+            Some(Witness::Code) if is_usual_point || is_grouped => is_grouped || look() != Look::Thousands,
             Some(Witness::Code) => look() == Look::Decimals,
             Some(Witness::Price) => is_grouped || look() != Look::Thousands,
         };
         if !is_settled {
             return Err(Cause::AmbiguousNumber { place: example.0, cell: example.1.clone() }.into());
         }
-        doubted = doubted.or((!is_custom).then_some(example));
+        doubted = doubted.or((!is_usual_point).then_some(example));
     }
     if let (Some((place, cell)), Some((Witness::Code | Witness::Price, index))) = (doubted, best) {
-        let (cell, column) = (Quoted(cell), sheet.name(index));
+        let cell = Quoted(cell);
+        let column = sheet.name(index);
         notes.guess(
             format_args!("{cell} ({place}) is read with the decimal mark of column {}", Quoted(&column)),
             "decimal",
@@ -73,7 +76,7 @@ pub(crate) fn check(
     Ok(())
 }
 
-/// What a column with proof of the mark may hold, from the least telling to the most.
+/// What a column with proof of the mark seems to hold. The later a variant, the more its proof counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Witness {
     /// `01.2024`, `2024.01`, `03.12`, or anything under a name such as `month` or `code`
@@ -82,6 +85,7 @@ enum Witness {
     Code,
     /// `12.25`, which may also be a day or the number of a question.
     Price,
+    /// Any other number with decimals.
     Measure,
 }
 
@@ -106,7 +110,8 @@ impl Witness {
 
     fn of_cell(cell: &[u8]) -> Option<Self> {
         let at = cell.iter().position(|byte| b".,".contains(byte))?;
-        let (whole, fraction) = (&cell[..at], &cell[at + 1..]);
+        let whole = &cell[..at];
+        let fraction = &cell[at + 1..];
         let value = |digits: &[u8]| {
             str::from_utf8(digits).ok().filter(|_| digits.iter().all(u8::is_ascii_digit))?.parse::<u32>().ok()
         };
@@ -120,9 +125,11 @@ impl Witness {
     }
 }
 
-/// What a column without proof looks like. Programs write a fixed number of decimals, or no more than are needed.
+/// What a column without proof looks like. A program writes either a fixed number of decimals, or no more than are
+/// needed, and a column that does neither probably has thousands separators.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Look {
+    /// Nothing speaks against decimals.
     Decimals,
     /// `1.500`, with a zero that is not needed.
     Padded,
@@ -136,7 +143,7 @@ impl Look {
             || sample.iter().map(|row| row.cell(column)).map(|cell| cell.strip_prefix(b"-").unwrap_or(cell));
         let is_padded = cells().any(|cell| matches!(cell, [.., b'.' | b',', _, _, b'0']));
         let longest_whole = cells().filter(|cell| cell.iter().all(u8::is_ascii_digit)).map(<[u8]>::len).max();
-        // 980 is also more like 1020 than like 1.02.
+        // Beside `980`, a cell `1.021` is also more likely to mean 1021 than about 1.
         let is_small = cells().all(|cell| !matches!(cell, [_, _, _, b'.' | b',', ..]));
         match longest_whole {
             Some(2 | 3) if is_padded => Self::Thousands,

@@ -48,7 +48,7 @@ use crate::model::notes::Notes;
 use crate::model::options::{Delimiter, Options};
 use crate::model::wording::{Message, Setting};
 
-/// What a column takes while it is loaded, apart from its cells.
+/// About the bytes that a column takes while it is loaded, apart from its cells.
 const COLUMN_BYTES: u64 = 500;
 
 /// Where the rows of data are, and what they look like.
@@ -64,16 +64,16 @@ pub(super) struct Layout {
     /// The number of columns, from the left, that the file's format says are labels.
     pub labels: usize,
     pub keeps_empty_rows: bool,
-    /// The fewest cells that a row may have: the rest are trailing separators.
+    /// The fewest cells that a row may have. Any columns after these come from trailing separators.
     required: usize,
     /// The columns from here on have no name, and are empty in most rows.
-    spare: usize,
+    unnamed_from: usize,
     /// The columns that hold numbers in the sample.
     numeric: Vec<usize>,
     cells: Lenient,
 }
 
-/// The layout, the names of the columns, and the first rows of data.
+/// Returns the layout, the names of the columns, and the first rows of data.
 pub(super) fn guess(
     origin: &Origin<'_>,
     options: &Options,
@@ -82,9 +82,9 @@ pub(super) fn guess(
     let preamble = Preamble::read(origin, options, notes)?;
     let Sample { delimiter, mut rows, width, .. } = Sample::take(origin, &preamble, options, notes)?;
     check_room(width as u64 * COLUMN_BYTES, "the table's columns")?;
-    let told =
+    let given_header =
         options.header_rows.map(|rows| rows > 0).or(options.header).or(preamble.is_headed.then_some(true));
-    let top = Top { width, delimiter, cells: Lenient::new(options), header: told, role: notes.role };
+    let top = Top { width, delimiter, cells: Lenient::new(options), header: given_header, role: notes.role };
     rows.truncate(end::without_footer(&rows, width, &top.cells));
 
     let is_placed = options.skip.is_some() || preamble.is_headed;
@@ -137,13 +137,14 @@ pub(super) fn guess(
         labels: preamble.labels.min(names.len()),
         keeps_empty_rows: options.keep_empty_rows,
         required,
-        spare: end::spare_columns(&names, &body, delimiter),
+        unnamed_from: end::first_unnamed_column(&names, &body, delimiter),
         numeric,
         cells: top.cells,
     };
     Ok((layout, names, body))
 }
 
+/// The error for a first row that may or may not be a header.
 fn unclear(top: &Top, rows: &[Record], reason: String) -> Error {
     let error = Error::from(Cause::AmbiguousHeader { line: rows[0].line, reason });
     match rows.get(1).filter(|_| stack::may_be_second_axis(top, &rows[..1], &rows[1..])) {
@@ -152,7 +153,7 @@ fn unclear(top: &Top, rows: &[Record], reason: String) -> Error {
     }
 }
 
-/// The end of an error about a `line` that would be the last of a header of so many `rows`.
+/// The advice, for an error about `line`, to take it as the last of a header of so many `rows`.
 pub(super) fn header_rows_advice(line: u64, rows: u64) -> Message {
     let setting = Setting::new("header-rows").number(rows);
     Message::new(format_args!("; if line {line} is part of the header, use ")).setting(setting)
@@ -162,14 +163,11 @@ fn report_titles(rows: &[Record], titles: usize, cells: &Lenient, notes: &mut No
     if titles == 0 {
         return;
     }
-    let (line, title) = (rows[titles].line, rows[0].first_text());
+    let line = rows[titles].line;
+    let title = rows[0].first_text();
     notes.guess(format_args!("the table starts on line {line}, below {}", Quoted(&title)), "skip");
-    if rows[..titles]
-        .iter()
-        .filter(|row| !row.is_comment() && row.extent() > 1 && cells.has_number(row))
-        .count()
-        > 1
-    {
+    let has_numbers = |row: &&Record| !row.is_comment() && row.extent() > 1 && cells.has_number(row);
+    if rows[..titles].iter().filter(has_numbers).count() > 1 {
         let stop = Setting::new("stop").number(rows[titles - 1].last_line);
         notes.guess(
             format_args!("the numbers above line {line} may be another table, and are left out"),

@@ -11,12 +11,13 @@ use crate::model::options::{Delimiter, Options};
 use crate::read::text::origin::Origin;
 use crate::read::text::records::Lines;
 
+/// What a file states about its own layout.
 #[derive(Default)]
 pub(super) struct Preamble {
-    /// The number of lines that are not read.
+    /// The number of lines above the table.
     pub skip: u64,
     pub delimiter: Option<Delimiter>,
-    /// Whether the header is known to be the first row after them.
+    /// Whether the first row after those lines is known to be the header.
     pub is_headed: bool,
     /// The number of columns of labels, on the left.
     pub labels: usize,

@@ -1,28 +1,29 @@
-//! Rule 5: a header of several rows, such as groups, tickers or units, and the names that it gives.
+//! Rule 5: a header of several rows, and the names that it gives.
 //!
-//! A row is added to the header if it does not hold values, and something else sets it apart from the data: a row
-//! of words alone may be a row of bad data, and is then refused. A row of numbers that only looks odd stays data,
-//! with a note.
+//! The further rows of a header are its *levels*, such as groups, tickers or units. A row is taken for a level if it
+//! holds no values and something else sets it apart from the data too. Words alone are not enough, since they may be
+//! a row of bad data, which must be refused. A row of numbers that only looks odd stays data, with a note.
 
 use std::collections::{HashMap, HashSet};
 
 use super::evidence::{
-    are_years, is_heading_word, is_monotonic, is_one_of, is_placeholder, lacks_the_digits,
+    are_years, is_heading_word, is_monotonic, is_one_of, is_placeholder, is_word_above_digits,
 };
 use super::top::Top;
 use crate::read::text::Record;
 
-const MOST_ROWS: usize = 8;
-/// Labels of the rows of a header, beyond those that head a column.
+const MOST_HEADER_ROWS: usize = 8;
+/// Words that label a level of a header, beside the usual headings of a column.
 const LEVELS: [&str; 10] =
     ["ticker", "symbol", "price", "unit", "units", "einheit", "unité", "currency", "type", "wavelength"];
 
-/// The rows from the header's first on.
+/// The rows from the header's first on. Its methods take a row by its position `at` in these.
 pub(super) struct Stack<'a> {
     top: &'a Top,
     rows: &'a [Record],
-    /// The columns of numbers, and the others.
+    /// The columns of numbers.
     values: Vec<usize>,
+    /// The other columns that hold anything.
     labels: Vec<usize>,
 }
 
@@ -40,7 +41,7 @@ impl<'a> Stack<'a> {
     pub fn count(top: &'a Top, rows: &'a [Record]) -> usize {
         let stack = Self::new(top, rows);
         let is_header = |&at: &usize| stack.is_level(at) || (at >= 2 && stack.names_the_labels(at));
-        1 + (1..rows.len().saturating_sub(1).min(MOST_ROWS)).take_while(is_header).count()
+        1 + (1..rows.len().saturating_sub(1).min(MOST_HEADER_ROWS)).take_while(is_header).count()
     }
 
     /// Whether the first row names groups of columns, and the second the columns themselves.
@@ -53,6 +54,7 @@ impl<'a> Stack<'a> {
             && stack.is_level(1)
     }
 
+    /// A row's cells in the columns of numbers.
     fn cells(&self, at: usize) -> impl Iterator<Item = &'a [u8]> {
         let row = &self.rows[at];
         self.values.iter().map(move |&column| row.cell(column))
@@ -74,9 +76,10 @@ impl<'a> Stack<'a> {
         names.any(|name| name.iter().all(|cell| cell.is_empty()) || !seen.insert(name))
     }
 
-    /// Whether a row says more about the columns of numbers.
+    /// Whether a row is a level of the header: whether it describes the columns of numbers, and is not data.
     fn is_level(&self, at: usize) -> bool {
-        let (row, below) = (&self.rows[at], &self.rows[at + 1..]);
+        let row = &self.rows[at];
+        let below = &self.rows[at + 1..];
         let number = |cell| self.top.cells.read(cell).number();
         let numbers: Vec<f64> =
             self.cells(at).filter_map(number).take(200).map(|number| number.to_f64()).collect();
@@ -87,7 +90,7 @@ impl<'a> Stack<'a> {
                 || self.lacks_names(at) && self.cells(at - 1).filter(|cell| !cell.is_empty()).count() > 1;
             return (years && self.lacks_names(at))
                 || (self.has_no_label(at)
-                    && is_round(&numbers)
+                    && are_whole(&numbers)
                     && (repeats() || self.names_the_labels(at + 1)));
         }
         let words = self.words(at);
@@ -103,7 +106,7 @@ impl<'a> Stack<'a> {
         let is_rule = |word: &&[u8]| word.len() > 2 && is_placeholder(word);
         let is_bracketed = |word: &&[u8]| matches!(word, [b'[', .., b']'] | [b'(', .., b')']);
         let labelled_apart =
-            || self.labels.iter().any(|&column| lacks_the_digits(row, column, self.data(at)));
+            || self.labels.iter().any(|&column| is_word_above_digits(row, column, self.data(at)));
         self.has_no_label(at)
             || words.iter().all(|word| is_rule(word) || is_bracketed(word))
             || (self.lacks_names(at) && 2 * words.len() >= self.values.len())
@@ -117,9 +120,10 @@ impl<'a> Stack<'a> {
         &below[below.iter().take_while(|row| !self.top.cells.has_number(row)).count()..]
     }
 
-    /// Whether a row has a heading, or nothing, where the data have labels.
+    /// Whether a row has a heading, or nothing, where the rows of data have their labels.
     fn has_no_label(&self, at: usize) -> bool {
-        let (row, data) = (&self.rows[at], self.data(at));
+        let row = &self.rows[at];
+        let data = self.data(at);
         let is_blank = |&column: &usize| row.cell(column).is_empty() || is_placeholder(row.cell(column));
         let is_labelled =
             |row: &Record| self.labels.first().is_some_and(|&first| !row.cell(first).is_empty());
@@ -130,11 +134,12 @@ impl<'a> Stack<'a> {
             && (self.labels.iter().all(is_blank) || self.labels.first().is_some_and(is_level))
     }
 
-    /// Whether a row has only a name for the labels, as pandas writes under a header of several rows.
+    /// Whether a row holds only the name of the column of labels. pandas writes such a row under a header of several
+    /// rows.
     fn names_the_labels(&self, at: usize) -> bool {
         let Some(row) = self.rows.get(at).filter(|_| at + 1 < self.rows.len()) else { return false };
         let is_name = is_heading_word(row.cell(0))
-            || lacks_the_digits(row, 0, self.data(at))
+            || is_word_above_digits(row, 0, self.data(at))
             || self.rows[..at].iter().all(|row| row.cell(0).is_empty());
         is_name
             && self.top.cells.is_word(row.cell(0))
@@ -142,12 +147,12 @@ impl<'a> Stack<'a> {
     }
 }
 
-fn is_round(numbers: &[f64]) -> bool {
+fn are_whole(numbers: &[f64]) -> bool {
     numbers.iter().all(|number| number.fract() == 0.0)
 }
 
-/// How many of the last `titles` rows name groups of columns, and so belong to the header. It takes a header that
-/// repeats a name, or one that has fewer rows than were `given`.
+/// How many of the `titles` just above the header belong to it, because they name groups of columns. Some do only if
+/// the header repeats a name, or has fewer rows than the option has `given`.
 pub(super) fn rows_above(top: &Top, rows: &[Record], titles: usize, given: Option<u64>) -> usize {
     let is_group = |&at: &usize| {
         let row = &rows[at];
@@ -173,7 +178,8 @@ pub(super) fn rows_above(top: &Top, rows: &[Record], titles: usize, given: Optio
 /// Whether the first row of `body` could be more of the header, such as wavenumbers under wavelengths.
 pub(super) fn may_be_second_axis(top: &Top, header: &[Record], body: &[Record]) -> bool {
     let Some((row, below)) = body.split_first().filter(|(_, below)| !below.is_empty()) else { return false };
-    let (numbers, contrast) = (top.cells.numbers_in(row), top.cells.contrast(row, below));
+    let numbers = top.cells.numbers_in(row);
+    let contrast = top.cells.contrast(row, below);
     let is_axis = numbers.len() >= 2 && is_monotonic(&numbers);
     let is_usual = || below.iter().take(10).any(|row| is_monotonic(&top.cells.numbers_in(row)));
     let under_numbers = header.iter().any(|row| top.cells.has_number(row));
@@ -182,10 +188,10 @@ pub(super) fn may_be_second_axis(top: &Top, header: &[Record], body: &[Record]) 
         && (is_level
             || (is_axis && contrast.is_mostly_unlike())
             || (is_axis && under_numbers && numbers.len() >= 4 && !is_usual())
-            || (numbers.len() >= 2 && contrast.alien == contrast.compared))
+            || (numbers.len() >= 2 && contrast.rounder_and_far == contrast.compared))
 }
 
-/// The text of a header's rows. If it is `short`, its rows that lack a cell get an empty one in front.
+/// The text of a header's rows. If the header is `short` by one cell, as R writes it, an empty cell is put in front.
 pub(super) fn cells(rows: &[Record], width: usize, short: bool) -> Vec<Vec<String>> {
     let texts = |row: &Record| {
         let corner = (short && row.len() < width).then(String::new);
@@ -194,11 +200,11 @@ pub(super) fn cells(rows: &[Record], width: usize, short: bool) -> Vec<Vec<Strin
     rows.iter().map(texts).collect()
 }
 
-/// One name for each column, from the rows of a header. `values` are the columns of numbers, in order.
+/// Makes one name for each column from the rows of a header. `values` are the columns of numbers, in order.
 ///
-/// A column goes by its top cell, and takes the cells below that tell it from others of that name. If the top row
-/// has gaps, it names groups: a lower row that names every column is used alone, and otherwise the gaps are filled
-/// from the left.
+/// A column is named by its top cell, followed by those cells below that tell it from other columns of that name. A
+/// top row with gaps names groups of columns. Then a lower row is used alone if it names every column, and otherwise
+/// the gaps are filled from the left.
 pub(crate) fn join_header(mut rows: Vec<Vec<String>>, values: &[usize]) -> Vec<String> {
     if rows.len() == 1 {
         return rows.swap_remove(0);
@@ -206,9 +212,12 @@ pub(crate) fn join_header(mut rows: Vec<Vec<String>>, values: &[usize]) -> Vec<S
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     for row in &mut rows {
         row.resize(width, String::new());
-        row.iter_mut().filter(|cell| is_placeholder(cell.as_bytes())).for_each(String::clear);
+        for cell in row.iter_mut().filter(|cell| is_placeholder(cell.as_bytes())) {
+            cell.clear();
+        }
     }
-    // An index of numbers is no value.
+    // A last row that is empty above all values only names the labels. A column that it names is an index, even if it
+    // holds numbers.
     let labelled = rows.pop_if(|row| {
         values.iter().all(|&column| column == 0 || row.get(column).is_none_or(String::is_empty))
     });

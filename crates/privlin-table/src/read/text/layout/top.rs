@@ -1,7 +1,7 @@
-//! Rules 3 and 4: the titles, and what the shape of the next row says of it.
+//! Rules 3 and 4: the titles above a table, and what the width of the next row says about its being a header.
 //!
 //! - A title is a comment, or a row that is narrower than the table and could not be part of it.
-//! - A header may be one cell short, as R writes it, if the rows below have names and most are that much longer.
+//! - A header may be one cell short, as R writes it, if the rows below start with names and most are one cell longer.
 
 use std::collections::HashSet;
 
@@ -12,12 +12,13 @@ use crate::model::error::Role;
 use crate::model::options::Delimiter;
 use crate::read::text::Record;
 
+/// What the rules about the top of a table go by.
 pub(super) struct Top {
     /// The usual number of cells in a row of data.
     pub width: usize,
     pub delimiter: Delimiter,
     pub cells: Lenient,
-    /// What the options say of the header.
+    /// Whether there is a header, if the options or the format say so.
     pub header: Option<bool>,
     pub role: Role,
 }
@@ -29,8 +30,8 @@ impl Top {
         usual.map(Record::extent).max().unwrap_or(0)
     }
 
-    /// Whether `row` lacks one cell, as R's header does. Where rows end in a separator, a few long ones do not make
-    /// it so, unless they have R's quoted names.
+    /// Whether `row` is one cell short, as R's header is. Most rows below must fill the extra cell, since it could
+    /// also come from a trailing separator. A few are enough if all rows start with a quoted name, as R's do.
     pub fn is_short(&self, row: &Record, body: &[Record]) -> bool {
         let usual = || body.iter().filter(|below| below.len() == self.width && !self.is_comment(below));
         let longer = usual().filter(|below| below.extent() > row.extent()).count();
@@ -81,7 +82,7 @@ impl Top {
             && body.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == body.len()
     }
 
-    /// Whether the rows under a short header could be a cell longer for a comma within a number, as in `elm,0,75`.
+    /// Whether the rows under a short header could owe their extra cell to a comma within a number, as in `elm,0,75`.
     fn may_split_numbers(&self, header: &Record, body: &[Record]) -> bool {
         let digits = |cell: &[u8]| !cell.is_empty() && cell.iter().all(u8::is_ascii_digit);
         let splits_before = |at: usize| {
@@ -122,7 +123,8 @@ impl Top {
         {
             return full;
         }
-        // Otherwise only what can be neither a header nor data is. The last comment may be a header, as NumPy's is.
+        // Otherwise a row is a title only if it can be neither a header nor data. The last comment may be a header,
+        // as NumPy writes it.
         let is_title = |pair: &&[Record]| match self.is_comment(&pair[0]) {
             true => {
                 self.header == Some(false)
@@ -134,7 +136,7 @@ impl Top {
         rows.windows(2).take_while(is_title).count()
     }
 
-    /// A row that starts with `#`, unless it is data with a label such as `#1`.
+    /// Whether a row starts with `#`, and is not data with a label such as `#1`.
     fn is_comment(&self, row: &Record) -> bool {
         row.is_comment() && !(row.len() == self.width && row.cell(0) != b"#" && self.cells.has_number(row))
     }

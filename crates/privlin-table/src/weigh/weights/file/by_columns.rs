@@ -7,12 +7,13 @@ use crate::weigh::weights::headings::heads_ids;
 use crate::weigh::weights::settle::OtherNames;
 use crate::weigh::weights::terms::Terms;
 
-/// The most columns that are kept as other names of the rows.
+/// The most further columns that are kept in case they, and not the chosen one, hold the table's names.
 const MOST_OTHER_NAMES: usize = 16;
 
-/// The terms with their names from column `names`, and the columns that could name them instead.
+/// Reads the terms, with their names from column `names`. Also returns the columns that could name them instead.
 pub(super) fn read(grid: &Grid<'_>, names: usize) -> Result<(Terms, Vec<OtherNames>)> {
-    let (sheet, mut notes) = (&grid.sheet, grid.notes.clone());
+    let sheet = &grid.sheet;
+    let mut notes = grid.notes.clone();
     if names != 0 && grid.options.names.is_none() {
         notes.guess(format_args!("the names are in column {}", names + 1), "names");
     }
@@ -23,7 +24,10 @@ pub(super) fn read(grid: &Grid<'_>, names: usize) -> Result<(Terms, Vec<OtherNam
         notes.remark("the first column only counts the rows, and is left out");
     }
 
-    let (mut numbers, mut ids, mut remarks, mut empty) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut numbers = Vec::new();
+    let mut ids = Vec::new();
+    let mut remarks = Vec::new();
+    let mut empty = Vec::new();
     for column in (0..grid.width()).filter(|column| !excluded.contains(column)) {
         match grid.kind(column) {
             Kind::Numbers if heads_ids(grid.label(column)) => ids.push(column),
@@ -33,7 +37,7 @@ pub(super) fn read(grid: &Grid<'_>, names: usize) -> Result<(Terms, Vec<OtherNam
             Kind::Empty => empty.push(column),
         }
     }
-    // Some column was meant as weights, and the error should name a cell of it.
+    // If no column holds weights, the likeliest one is read anyway, so that the error can name a bad cell.
     if numbers.is_empty() {
         numbers.extend(ids.pop().or_else(|| remarks.pop()).or_else(|| empty.pop()));
     }

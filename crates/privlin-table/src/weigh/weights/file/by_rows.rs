@@ -9,13 +9,13 @@ use crate::weigh::weights::headings::{heads_names, heads_weights};
 use crate::weigh::weights::settle::Alternative;
 use crate::weigh::weights::terms::Terms;
 
-/// A file of more rows is not taken for so many outputs, unless the options say so.
+/// The rows of a longer file are not taken for outputs, unless the options say so.
 const MOST_GUESSED_OUTPUTS: usize = 4096;
 
-/// The file read by rows, if nothing rules that out.
+/// The reading in which each row is an output, if nothing rules that out.
 pub(super) fn alternative(grid: &Grid<'_>) -> Option<Alternative> {
     let corner = grid.label(0);
-    // These two are as usual above the labels of outputs.
+    // `name` and `id` tell nothing, since they are just as usual above the labels of outputs.
     let is_over_names = heads_names(corner) && !["name", "id"].contains(&folded(corner).as_str());
     let is_said = grid.layout.rows.is_some() || grid.options.names.is_some();
     if is_said || is_over_names || grid.sheet.header.is_none() || grid.records.len() > MOST_GUESSED_OUTPUTS {
@@ -23,13 +23,15 @@ pub(super) fn alternative(grid: &Grid<'_>) -> Option<Alternative> {
     }
     let mut terms = read(grid).ok().filter(|terms| terms.rows.len() > 1)?;
     terms.notes.guess("each row is an output", Setting::new("columns").switch(true));
-    // Options that name rows of the file could not have been met by its columns.
+    // If the options name outputs, centres or scales and this reading found them, they are rows.
     let likely = grid.layout.names_parts() || looks_like_outputs(grid, &terms);
     Some(Alternative { terms, likely, by_rows: true })
 }
 
+/// Reads the terms, with their names from the header.
 pub(super) fn read(grid: &Grid<'_>) -> Result<Terms> {
-    let (sheet, mut notes) = (&grid.sheet, grid.notes.clone());
+    let sheet = &grid.sheet;
+    let mut notes = grid.notes.clone();
     let line = sheet.header.ok_or(Cause::NoRows)?;
     let labels_at = sheet.find(&grid.options.names)?.pop().or(has_labels(grid).then_some(0));
     let labels: Vec<String> = match labels_at {

@@ -1,4 +1,4 @@
-//! The cells of a weights file, and terms from them in either direction.
+//! The cells of a weights file, and how they become [`Terms`], whether its columns or its rows are the outputs.
 
 use super::WeightLayout;
 use crate::model::decimal::Decimal;
@@ -14,12 +14,13 @@ use crate::weigh::weights::headings::is_intercept;
 use crate::weigh::weights::no_notes;
 use crate::weigh::weights::terms::{Heading, Row, Terms};
 
+/// A whole weights file, in memory.
 pub(super) struct Grid<'a> {
     pub sheet: Sheet<'a>,
     pub records: Vec<Record>,
     pub options: &'a Options,
     pub layout: &'a WeightLayout,
-    /// What was guessed on the way here. Each reading adds to a copy.
+    /// What was guessed about the layout. Each reading of the cells adds its own notes to a copy.
     pub notes: Notes,
     spellings: [Spelling; 2],
 }
@@ -29,11 +30,12 @@ pub(super) struct Grid<'a> {
 pub(super) enum Kind {
     Empty,
     Remarks,
-    /// Cells that were meant as numbers. One that is none is refused when it is read.
+    /// Cells that were meant as numbers. A cell that is not one is refused when it is read.
     Numbers,
 }
 
-/// The series that run along the names: columns of the file, or rows.
+/// Which series hold the outputs, the centres and the scales. A *series* has a number for each name: it is a column
+/// of the file, or a row if the names are in the header.
 pub(super) struct Series {
     pub outputs: Vec<(String, usize)>,
     pub center: Option<usize>,
@@ -41,15 +43,16 @@ pub(super) struct Series {
 }
 
 impl Series {
-    /// `find` gives the series that options name. Without such an option, the outputs are those of `all` that
-    /// have no other part. `label` is empty for a series that has none.
+    /// Chooses the series as `layout` says. Unless it names the outputs, they are `all` but the centres and the
+    /// scales. `find` looks series up by name, and `label` gives a series' name, which may be empty.
     pub fn pick(
         layout: &WeightLayout,
         all: &[usize],
         find: impl Fn(&[String]) -> Result<Vec<usize>>,
         label: impl Fn(usize) -> String,
     ) -> Result<Self> {
-        let (center, scale) = (find(layout.center.as_slice())?.pop(), find(layout.scale.as_slice())?.pop());
+        let center = find(layout.center.as_slice())?.pop();
+        let scale = find(layout.scale.as_slice())?.pop();
         let outputs = match layout.outputs.is_empty() {
             true => all.iter().copied().filter(|&i| Some(i) != center && Some(i) != scale).collect(),
             false => find(&layout.outputs)?,
@@ -68,7 +71,8 @@ impl Series {
 
 impl<'a> Grid<'a> {
     pub fn read(source: &'a Source, options: &'a Options, layout: &'a WeightLayout) -> Result<Self> {
-        let ((sheet, notes), mut records) = (open(source, options)?, Vec::new());
+        let (sheet, notes) = open(source, options)?;
+        let mut records = Vec::new();
         sheet.rows(|record| {
             records.push(record.clone());
             Ok(())
@@ -106,7 +110,8 @@ impl<'a> Grid<'a> {
     }
 
     pub fn kind(&self, column: usize) -> Kind {
-        let (mut filled, mut attempts) = (0, 0);
+        let mut filled = 0;
+        let mut attempts = 0;
         for cell in self.records.iter().map(|record| record.cell(column)).filter(|cell| !cell.is_empty()) {
             if self.number(cell).is_some() {
                 return Kind::Numbers;
@@ -122,20 +127,23 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// Notes that `columns` are left out, as being `what`.
+    /// Notes that `columns` are left out, and calls them `what`.
     pub fn note_left_out(&self, notes: &mut Notes, what: &str, columns: impl IntoIterator<Item = usize>) {
         if let Some(list) = listed(columns.into_iter().map(|i| Quoted(&self.sheet.name(i)).to_string())) {
             notes.remark(format_args!("{what} left out: {list}"));
         }
     }
 
-    /// How the numbers in `columns` are spelt. No other column has a say.
+    /// Finds how the numbers in `columns` are spelt, from those columns alone.
     pub fn spelling(&self, columns: &[usize], notes: &mut Notes) -> Result<Spelling> {
         let mut is_text = vec![true; self.width()];
-        columns.iter().for_each(|&column| is_text[column] = false);
+        for &column in columns {
+            is_text[column] = false;
+        }
         let text: Vec<usize> = (0..self.width()).filter(|&column| is_text[column]).collect();
         let survey = Survey::take(&self.sheet, &text, self.options, notes, &mut || Ok(()))?;
-        // Such a word is a number by itself, in another unit than the rest of its column: 60% beside 40.
+        // A word that would be a number on its own has another unit than the rest of its column, as 60% beside 40
+        // has.
         let mut words = columns.iter().filter_map(|&column| survey.columns[column].first_word.as_deref());
         match words.find(|(_, cell)| survey.spelling.read(cell.as_bytes()).number().is_some()) {
             Some((place, cell)) => Err(Cause::WeightUnit { place: *place, cell: cell.clone() }.into()),
@@ -143,8 +151,8 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// `cell` gives the record and the column that hold a series' number for the name at a position. Also returns
-    /// the position of the name that the options made the intercept.
+    /// Reads the numbers of `series` for each of `names`. `cell(name, series)` says in which record and column such a
+    /// number is. Also returns the position of the name that the options made the intercept.
     pub fn terms(
         &self,
         names: Vec<(String, Place)>,
@@ -190,14 +198,18 @@ impl<'a> Grid<'a> {
                     Ok(Some((number, record.place(column))))
                 }
                 Some((None, record, column)) if !is_exempt => {
-                    let (name, place) = (row.name.clone(), Some(record.place(column)));
+                    let name = row.name.clone();
+                    let place = Some(record.place(column));
                     Err(Error::from(Cause::BadValue { what, name, place, fault: "not a number" }))
                 }
                 _ => Ok(None),
             };
-            let (center, scale) = (figure("centre", series.center)?, figure("scale", series.scale)?);
+            let center = figure("centre", series.center)?;
+            let scale = figure("scale", series.scale)?;
             row.center = center.map(|(center, _)| center);
-            scale.map_or(Ok(()), |(scale, place)| row.set_scale(scale, Some(place)))?;
+            if let Some((scale, place)) = scale {
+                row.set_scale(scale, Some(place))?;
+            }
             Ok(row)
         };
         let rows = names.into_iter().enumerate().map(row).collect::<Result<_>>()?;
@@ -209,7 +221,8 @@ impl<'a> Grid<'a> {
     }
 }
 
-/// A first row of numbers after an empty corner has no name, so here it is a header, though in a table it may be data.
+/// Opens the file as a sheet. A first row of numbers after an empty cell is taken for a header. In a table it could
+/// be data, but a row of weights must have a name.
 fn open<'a>(source: &'a Source, options: &Options) -> Result<(Sheet<'a>, Notes)> {
     let open = |options: &Options| {
         let mut notes = no_notes();
@@ -235,7 +248,8 @@ fn open<'a>(source: &'a Source, options: &Options) -> Result<(Sheet<'a>, Notes)>
     guessed
 }
 
-/// `1/3`, `0.5x` or `#DIV/0!`, but not a date or a position such as `1:1000`.
+/// Whether a cell looks like a failed number: `1/3`, `0.5x` or `#DIV/0!`, but not a date or a position such as
+/// `1:1000`.
 fn tries_to_be_number(cell: &[u8]) -> bool {
     let separators = cell.iter().skip(1).filter(|byte| b"/-.".contains(byte)).count();
     let start = cell.iter().find(|byte| byte.is_ascii_alphanumeric() || **byte == b'#');

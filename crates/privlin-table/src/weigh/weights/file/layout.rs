@@ -40,6 +40,7 @@ impl WeightLayout {
         Self { intercept: name.into(), ..self }
     }
 
+    /// Whether the caller has named the outputs, the centres or the scales.
     pub(super) fn names_parts(&self) -> bool {
         !self.outputs.is_empty() || self.center.is_some() || self.scale.is_some()
     }

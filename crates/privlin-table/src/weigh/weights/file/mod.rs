@@ -1,4 +1,7 @@
-//! Reading a weights file. It is read in every way that makes sense, and the table's names choose later.
+//! Reading a weights file.
+//!
+//! The file alone does not always tell which column has the names, or whether its rows or its columns are the
+//! outputs. So every reading that makes sense is kept, and the table's names decide between them later.
 
 mod by_columns;
 mod by_rows;
@@ -34,7 +37,7 @@ impl Weights {
     }
 }
 
-/// The usual reading, and the others.
+/// The usual reading of the file, and the alternatives to it.
 fn readings(source: &Source, options: &Options, layout: &WeightLayout) -> Result<(Terms, Open)> {
     if source.start()?.starts_with(npy::MAGIC) {
         return Err(Cause::Unsupported { format: "a .npy array, which has no names for its weights" }.into());

@@ -7,7 +7,7 @@ use crate::model::decimal::digits;
 use crate::model::names::folded;
 use crate::weigh::weights::headings::{heads_names, heads_weights, only_heads_weights};
 
-/// The first of these that there is:
+/// The column of names. It is the first of these that exists:
 ///
 /// 1. the first column, if a cell of it starts with a letter;
 /// 2. a column headed `column` or `name`;
@@ -16,7 +16,8 @@ use crate::weigh::weights::headings::{heads_names, heads_weights, only_heads_wei
 /// 5. another column of either kind whose cells could be names, but not one of words if the first holds IDs;
 /// 6. the first column.
 pub(super) fn guess(grid: &Grid<'_>) -> usize {
-    let (sample, columns) = (&grid.sheet.sample, || 0..grid.width());
+    let sample = &grid.sheet.sample;
+    let columns = || 0..grid.width();
     let starts_with_letter =
         |i: usize| sample.iter().map(move |row| row.text(i).starts_with(char::is_alphabetic));
     if starts_with_letter(0).any(|letter| letter) {
@@ -36,8 +37,8 @@ pub(super) fn guess(grid: &Grid<'_>) -> usize {
     headed().or_else(worded).or_else(first).or_else(other).unwrap_or(0)
 }
 
-/// Whether the first column's numbers may be names, with remarks beside them. Then they are whole and all
-/// different, and the weights are in another column.
+/// Whether the first column may be numeric IDs, so that a column of words beside it is only remarks. Its numbers must
+/// be whole and all different, and another column must hold the weights.
 fn holds_ids(grid: &Grid<'_>) -> bool {
     !grid.sheet.has_index()
         && is_whole(grid, 0)
@@ -46,7 +47,7 @@ fn holds_ids(grid: &Grid<'_>) -> bool {
         && (1..grid.width()).any(|i| grid.kind(i) == Kind::Numbers)
 }
 
-/// A column of numbers that is more like names than those in column `names`, which look like weights.
+/// If the numbers in column `names` look like weights, another column of numbers that looks more like names.
 pub(super) fn of_numbers(grid: &Grid<'_>, names: usize) -> Option<usize> {
     let is_sure = has_words(grid, names) || heads_names(grid.label(names));
     if is_sure || (could_be_names(grid, names) && !heads_weights(grid.label(names))) {
@@ -60,7 +61,8 @@ pub(super) fn is_index(grid: &Grid<'_>) -> bool {
     grid.sheet.header.is_some() && ["", "Unnamed: 0"].contains(&grid.label(0)) && is_whole(grid, 0)
 }
 
-/// Whether the cells all differ, and none is a number that only a weight would be: one below 1, other than 0.
+/// Whether the cells all differ, none is empty, and none is a number that only a weight would be: one below 1, other
+/// than 0.
 pub(super) fn could_be_names(grid: &Grid<'_>, column: usize) -> bool {
     let could_be_name = |cell: &[u8]| match grid.number(cell) {
         Some(number) => {

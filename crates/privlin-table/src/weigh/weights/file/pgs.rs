@@ -2,15 +2,16 @@
 
 use super::grid::{Grid, Series};
 use crate::model::error::{Cause, Place, Quoted, Result};
+use crate::read::text::Record;
 use crate::weigh::weights::settle::{Open, OtherNames};
 use crate::weigh::weights::terms::Terms;
 
 const WEIGHT: &str = "effect_weight";
-/// With [`WEIGHT`], one of these marks the format.
+/// A file is of this format if it has the column [`WEIGHT`] and one of these.
 const MARKS: [&str; 5] = ["effect_allele", "other_allele", "chr_name", "chr_position", "hm_pos"];
-/// The ways to name a variant. Two columns are joined by a colon.
+/// The columns that can name a variant, the best first. Two columns are joined by a colon.
 const NAMES: [&[&str]; 4] = [&["rsID"], &["hm_rsID"], &["chr_name", "chr_position"], &["hm_chr", "hm_pos"]];
-/// A variant with one of these set does not add its weight for each allele.
+/// If a variant has one of these set, its effect is not its weight times the count of alleles.
 const NOT_ADDITIVE: [&str; 5] =
     ["is_dominant", "is_recessive", "is_haplotype", "is_diplotype", "is_interaction"];
 
@@ -50,28 +51,32 @@ fn read_scores(grid: &Grid<'_>, weight: usize) -> Result<(Terms, Open)> {
     Ok((terms, Open { other_names: namings.drain(1..).map(other).collect(), ..Open::default() }))
 }
 
+/// One naming of the variants: what a note calls it, and each variant's name, which may be empty.
 type Naming = (String, Vec<(String, Place)>);
 
-/// One at least.
+/// The namings that the file has, the best first. There is at least one.
 fn namings(grid: &Grid<'_>) -> Result<Vec<Naming>> {
     let given = grid.sheet.find(&grid.options.names)?;
-    let mut ways: Vec<Vec<usize>> = match given.is_empty() {
-        true => NAMES.iter().filter_map(|way| way.iter().map(|name| column(grid, name)).collect()).collect(),
+    let mut choices: Vec<Vec<usize>> = match given.is_empty() {
+        true => NAMES
+            .iter()
+            .filter_map(|columns| columns.iter().map(|name| column(grid, name)).collect())
+            .collect(),
         false => vec![given],
     };
-    if ways.first().is_none_or(|way| way.len() > 1 && way[0] > 0) {
-        ways.insert(0, vec![0]);
+    if choices.first().is_none_or(|columns| columns.len() > 1 && columns[0] > 0) {
+        choices.insert(0, vec![0]);
     }
-    let naming = |way: Vec<usize>| {
-        let name = |record: &crate::read::text::Record| {
-            let cells: Vec<String> = way.iter().map(|&column| record.text(column)).collect();
+    let naming = |columns: Vec<usize>| {
+        let name = |record: &Record| {
+            let cells: Vec<String> = columns.iter().map(|&column| record.text(column)).collect();
             let is_named = cells.iter().all(|cell| !["", ".", "NA"].contains(&cell.as_str()));
-            (if is_named { cells.join(":") } else { String::new() }, record.place(way[0]))
+            (if is_named { cells.join(":") } else { String::new() }, record.place(columns[0]))
         };
-        let label = way.iter().map(|&column| grid.sheet.name(column)).collect::<Vec<_>>().join(":");
+        let label = columns.iter().map(|&column| grid.sheet.name(column)).collect::<Vec<_>>().join(":");
         (Quoted(&label).to_string(), grid.records.iter().map(name).collect())
     };
-    Ok(ways.into_iter().map(naming).collect())
+    Ok(choices.into_iter().map(naming).collect())
 }
 
 fn check_additive(grid: &Grid<'_>, names: &[(String, Place)]) -> Result<()> {
@@ -79,7 +84,8 @@ fn check_additive(grid: &Grid<'_>, names: &[(String, Place)]) -> Result<()> {
         if let Some(row) =
             grid.records.iter().position(|record| record.cell(column).eq_ignore_ascii_case(b"true"))
         {
-            let (name, place) = (names[row].0.clone(), grid.records[row].place(column));
+            let name = names[row].0.clone();
+            let place = grid.records[row].place(column);
             return Err(Cause::NotAdditive { name, place, column: grid.label(column).to_owned() }.into());
         }
     }
