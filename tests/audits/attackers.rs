@@ -3,14 +3,14 @@
 use privlin::schemes::GpcPia;
 use privlin::{Block, Coins, Demand, Grs, Matrix, Params, Privacy, PrivacyScheme, Query, Result, Scheme};
 use privlin_harness::attackers::*;
-use privlin_harness::{Auditor, Leak, Verdict, Weights};
+use privlin_harness::{Auditor, Leak, Verdict, WeightSource};
 use privlin_tests::fields::Goldilocks as F;
 
 use crate::broken::{FixedPoints, Partition, Sets, UniformDecoys, described_as};
 use crate::params;
 
 #[track_caller]
-fn assert_finds<C: Weights<F, Kind>, Kind>(
+fn assert_finds<C: WeightSource<F, Kind>, Kind>(
     attacker: impl Attacker<F> + Clone + 'static,
     scheme: &dyn PrivacyScheme<F, C>,
     params: Params,

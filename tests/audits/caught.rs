@@ -1,7 +1,7 @@
 //! What `test_scheme!` runs, with its defaults, catches every broken scheme, in tiny and in large fields.
 
 use privlin::{Field, Grs, Matrix, Privacy, PrivacyScheme, RandomCode};
-use privlin_harness::{Auditor, Leak, SchemeLaw, Weights};
+use privlin_harness::{Auditor, Leak, SchemeLaw, WeightSource};
 use privlin_tests::fields::{Bn254, F3, F5, F25, Goldilocks};
 
 use crate::broken::{FixedPoints, Partition, Sets, UniformDecoys};
@@ -26,7 +26,7 @@ fn assert_leak_is<F: Field>(auditor: &mut Auditor<'_, F>, broken: Option<Privacy
 
 /// The scheme breaks individual privacy, and no other law.
 #[track_caller]
-fn assert_only_leaks<F: Field, C: Weights<F, Kind>, Kind>(scheme: &dyn PrivacyScheme<F, C>) {
+fn assert_only_leaks<F: Field, C: WeightSource<F, Kind>, Kind>(scheme: &dyn PrivacyScheme<F, C>) {
     assert_fails(&mut Auditor::new(scheme), &[]);
     assert_leak_is(&mut Auditor::new(scheme), Some(Privacy::Individual));
 }

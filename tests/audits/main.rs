@@ -16,7 +16,7 @@ mod side;
 mod slips;
 
 use privlin::{Coins, Demand, Field, Params, PrivacyScheme, shuffle};
-use privlin_harness::{Audit, Auditor, Method, Verdict, Weights};
+use privlin_harness::{Audit, Auditor, Method, Verdict, WeightSource};
 
 fn params(k: usize, d: usize, l: usize) -> Params {
     Params::new(k, d, l).unwrap()
@@ -30,7 +30,10 @@ fn others<F: Field, C: privlin::Coefficients<F>>(demand: &Demand<F, C>, coins: &
     others
 }
 
-fn exact<F: Field, C: Weights<F, Kind>, Kind>(scheme: &dyn PrivacyScheme<F, C>, params: Params) -> Audit {
+fn exact<F: Field, C: WeightSource<F, Kind>, Kind>(
+    scheme: &dyn PrivacyScheme<F, C>,
+    params: Params,
+) -> Audit {
     Auditor::new(scheme).outcomes(100_000_000).exact(params).unwrap()
 }
 

@@ -42,4 +42,8 @@ pub use audit::{Audit, Auditor, Leak, Method, Verdict, audit, audit_sequence, fi
 pub use evidence::FALSE_ALARM_RATE;
 pub use laws::{CodeLaw, FieldLaw, Report, SchemeLaw};
 pub use servers::ServersLaw;
-pub use subject::{Drawn, Known, Weights};
+pub use subject::{Drawn, Known, WeightSource};
+
+#[doc(hidden)]
+#[allow(deprecated)]
+pub use subject::Weights;

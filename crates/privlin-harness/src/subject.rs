@@ -13,9 +13,17 @@ use crate::walk::rng;
 /// What a scheme can be tested with: any [`MdsCode`], or [`Matrix`].
 ///
 /// `Kind` is [`Drawn`] or [`Known`]. It only keeps the two implementations apart, and is always inferred.
-pub trait Weights<F: Field, Kind>: sealed::Source<F, Kind> {}
+pub trait WeightSource<F: Field, Kind>: sealed::Source<F, Kind> {}
 
-impl<F: Field, Kind, C: sealed::Source<F, Kind>> Weights<F, Kind> for C {}
+impl<F: Field, Kind, C: sealed::Source<F, Kind>> WeightSource<F, Kind> for C {}
+
+/// The earlier name of [`WeightSource`].
+#[doc(hidden)]
+#[deprecated(note = "renamed to `WeightSource`")]
+pub trait Weights<F: Field, Kind>: WeightSource<F, Kind> {}
+
+#[allow(deprecated)]
+impl<F: Field, Kind, C: WeightSource<F, Kind>> Weights<F, Kind> for C {}
 
 /// V is drawn from a code family, and the server knows only the family.
 #[derive(Debug)]
@@ -140,7 +148,7 @@ pub(crate) struct Subject<'a, F> {
 }
 
 impl<'a, F: Field> Subject<'a, F> {
-    pub(crate) fn new<C: Weights<F, Kind>, Kind>(scheme: &'a dyn PrivacyScheme<F, C>) -> Self {
+    pub(crate) fn new<C: WeightSource<F, Kind>, Kind>(scheme: &'a dyn PrivacyScheme<F, C>) -> Self {
         let client: Box<MakeClient<'a, F>> = Box::new(move |params, scenario, support, coins| {
             let weights = C::make(params, &scenario.weights, coins)?;
             let demand = Demand::new(params.messages(), scenario.arrange(support), weights)?;

@@ -1,4 +1,4 @@
-//! Preparing weights.
+//! Lays a matrix of weights out for a back end.
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
@@ -47,7 +47,7 @@ impl Kernel {
     ///
     /// # Errors
     /// [`Error::ModulusMismatch`] or [`Error::OutOfMemory`].
-    pub fn prepare(&self, matrix: &Rows, cols: usize) -> Result<Weights> {
+    pub fn prepare(&self, matrix: &Rows, cols: usize) -> Result<KernelMatrix> {
         if *matrix.modulus() != self.modulus {
             return Err(Error::ModulusMismatch);
         }
@@ -60,7 +60,7 @@ impl Kernel {
             let (rows, terms) = (rows.piece(panel / terms.count), terms.piece(panel % terms.count));
             panels.push(method.prepare(&Window { matrix, rows, terms })?);
         }
-        Ok(Weights { modulus: self.modulus.clone(), rows, terms, panels })
+        Ok(KernelMatrix { modulus: self.modulus.clone(), rows, terms, panels })
     }
 }
 
@@ -71,7 +71,7 @@ impl fmt::Debug for Kernel {
 }
 
 /// A matrix as [`Kernel::prepare`] laid it out.
-pub struct Weights {
+pub struct KernelMatrix {
     modulus: Modulus,
     rows: Cuts,
     terms: Cuts,
@@ -79,7 +79,7 @@ pub struct Weights {
     panels: Vec<Box<dyn Panel>>,
 }
 
-impl Weights {
+impl KernelMatrix {
     /// How many rows the matrix has, and so each product.
     pub fn rows(&self) -> usize {
         self.rows.len
@@ -105,9 +105,9 @@ impl Weights {
     }
 }
 
-impl fmt::Debug for Weights {
+impl fmt::Debug for KernelMatrix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Weights").field("rows", &self.rows()).field("cols", &self.cols()).finish()
+        f.debug_struct("KernelMatrix").field("rows", &self.rows()).field("cols", &self.cols()).finish()
     }
 }
 

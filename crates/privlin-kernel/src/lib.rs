@@ -4,8 +4,8 @@
 //! no new code, and the instruction set is picked at run time, so a default build is a fast one.
 //!
 //! An element is [`Modulus::words`] 32-bit words, least significant first, and is always below the modulus.
-//! [`Rows`] stores elements. A [`Kernel`] lays a matrix out as [`Weights`], once, and a [`Product`] applies
-//! them to rows picked by index.
+//! [`Rows`] stores elements. A [`Kernel`] lays a matrix out once, as a [`KernelMatrix`], and a [`Product`] applies
+//! it to rows picked by index.
 //!
 //! ```
 //! use privlin_kernel::{Backend, Kernel, Modulus, Product, Rows};
@@ -48,6 +48,7 @@ mod engine;
 mod error;
 mod hints;
 mod ifma;
+#[doc(hidden)] // For privlin alone.
 pub mod integers;
 mod kernel;
 mod memory;
@@ -63,7 +64,12 @@ mod sweep;
 
 pub use backend::Backend;
 pub use error::{Error, Result};
-pub use kernel::{Kernel, Weights};
+pub use kernel::{Kernel, KernelMatrix};
 pub use modulus::Modulus;
 pub use product::Product;
 pub use rows::Rows;
+
+/// The earlier name of [`KernelMatrix`].
+#[doc(hidden)]
+#[deprecated(note = "renamed to `KernelMatrix`")]
+pub type Weights = KernelMatrix;

@@ -46,7 +46,7 @@ impl Scratch {
     }
 }
 
-/// Asks for huge pages under `words`: they make first writes several times cheaper, and spare the TLB.
+/// Asks for huge pages under `words`: they make first writes several times cheaper, and relieve the TLB.
 #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
 #[allow(unsafe_code)]
 pub(crate) fn prefer_huge_pages(words: &mut [u32]) {

@@ -37,7 +37,7 @@ pub(crate) trait Method: Send + Sync {
     fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>>;
 }
 
-/// Prepared weights.
+/// A rectangle of a matrix, laid out for one method.
 pub(crate) trait Panel: Send + Sync {
     /// Does `job`, which has as many terms and outputs as the panel.
     fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()>;

@@ -1,19 +1,19 @@
 //! One product, and the checks on it.
 
-use crate::{Error, Result, Rows, Weights};
+use crate::{Error, KernelMatrix, Result, Rows};
 
 /// A matrix times rows picked by index. Row i of the result is Σ<sub>j</sub> weights\[i\]\[j\] · row
 /// `terms[j]`, plus row `addends[i]` if there are addends.
 #[derive(Clone, Copy, Debug)]
 pub struct Product<'a> {
-    pub(crate) weights: &'a Weights,
+    pub(crate) weights: &'a KernelMatrix,
     pub(crate) terms: &'a [usize],
     pub(crate) addends: Option<&'a [usize]>,
 }
 
 impl<'a> Product<'a> {
     /// `weights` times the rows `terms`, one for each of its columns. Indices may repeat, in any order.
-    pub fn new(weights: &'a Weights, terms: &'a [usize]) -> Self {
+    pub fn new(weights: &'a KernelMatrix, terms: &'a [usize]) -> Self {
         Self { weights, terms, addends: None }
     }
 

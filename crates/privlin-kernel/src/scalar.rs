@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::Modulus;
 
-/// Multiplies `x`, which is below the modulus and has a limb to spare, by `factor`.
+/// Multiplies `x`, which is below the modulus and has an unused top limb, by `factor`.
 pub(crate) fn scale(modulus: &Modulus, x: &mut [u64], factor: u64) {
     let x = &mut x[..=modulus.limbs().len()];
     let mut carry = 0;

@@ -7,7 +7,7 @@ use privlin::{Field, Params, PrivacyScheme, Result};
 use super::report::Audit;
 use super::session::{Session, Settings};
 use crate::attackers::{self, Attacker};
-use crate::subject::{Subject, Weights};
+use crate::subject::{Subject, WeightSource};
 
 /// Audits a scheme and checks its laws. Without a time limit, every result is the same on every run.
 ///
@@ -29,7 +29,7 @@ pub struct Auditor<'a, F> {
 
 impl<'a, F: Field> Auditor<'a, F> {
     /// The auditor of `scheme` for weights of the type `C`: a code family, or `Matrix<F>` for known weights.
-    pub fn new<C: Weights<F, Kind>, Kind>(scheme: &'a dyn PrivacyScheme<F, C>) -> Self {
+    pub fn new<C: WeightSource<F, Kind>, Kind>(scheme: &'a dyn PrivacyScheme<F, C>) -> Self {
         let settings = Settings {
             cases: Vec::new(),
             seed: 0,

@@ -20,7 +20,7 @@ pub(crate) use self::cases::{all_up_to, large};
 use self::meter::Meter;
 pub use self::report::{Audit, Leak, Method, Verdict};
 use crate::merge::Steps;
-use crate::subject::{Weights, random_support};
+use crate::subject::{WeightSource, random_support};
 use crate::walk::rng;
 
 /// Audits one choice of K, D and L: exactly if it has at most 2 million outcomes, and else statistically, with up to
@@ -28,7 +28,7 @@ use crate::walk::rng;
 ///
 /// Where a single query could take 20 seconds, the verdict is inconclusive at once. An error is the scheme's refusal
 /// of the parameters or the field. [`Auditor`] has other budgets.
-pub fn audit<F: Field, C: Weights<F, Kind>, Kind>(
+pub fn audit<F: Field, C: WeightSource<F, Kind>, Kind>(
     scheme: &dyn PrivacyScheme<F, C>,
     params: Params,
     progress: impl FnMut(f64),
@@ -40,7 +40,7 @@ pub fn audit<F: Field, C: Weights<F, Kind>, Kind>(
 ///
 /// An error is the scheme's refusal of the parameters or the field. Parameters that are too large for any field give
 /// `false` without a query, and so without the field being tried.
-pub fn fits_exactly<F: Field, C: Weights<F, Kind>, Kind>(
+pub fn fits_exactly<F: Field, C: WeightSource<F, Kind>, Kind>(
     scheme: &dyn PrivacyScheme<F, C>,
     params: Params,
 ) -> Result<bool> {

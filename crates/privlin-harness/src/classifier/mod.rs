@@ -120,7 +120,7 @@ impl Tally {
         self.queries += 1.0;
         self.shares += hits as f64 / all as f64;
         let (mean, variance) = (self.shares / self.queries, prior * (1.0 - prior));
-        // The χ² statistic bounds the score, and spares most features a logarithm.
+        // The χ² statistic bounds the score, and saves most features a logarithm.
         let is_faint = self.queries * (mean - prior).powi(2) < 4.0 * variance;
         self.score =
             if is_faint { 0.0 } else { (self.queries * divergence(mean, prior)).copysign(mean - prior) };

@@ -10,8 +10,8 @@ use core::arch::x86_64::*;
 use core::ops::RangeInclusive;
 
 use super::MAX_WORDS;
-use super::planes::{read_strip, write_strip};
-use super::vector::{LANES, Plane, STRIPS, Sums, Vector, ZERO, each, load, low_halves, multiply_add, store};
+use super::bundles::{read_strip, write_strip};
+use super::vector::{Bundle, LANES, STRIPS, Sums, Vector, ZERO, each, load, low_halves, multiply_add, store};
 use super::walk::addend_at;
 use crate::modulus::limbs_of;
 use crate::panel::Window;
@@ -214,7 +214,7 @@ impl Radix {
     /// For a p of one limb: overwrites `out` with `addend`, or else its own value, plus `digits`/2^(2b).
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish_limbs(&self, digits: &[Plane; 3], addend: Option<&[u32]>, out: &mut [u32]) {
+    pub(super) fn finish_limbs(&self, digits: &[Bundle; 3], addend: Option<&[u32]>, out: &mut [u32]) {
         let (m0, carry) = self.clear(digits[0]);
         let (m1, carry) = self.clear(each!(4, |i| _mm256_add_epi64(digits[1][i], carry[i])));
         let low = each!(4, |i| _mm256_add_epi64(carry[i], multiply_add(digits[2][i], m0[i], self.p[2])));
@@ -235,7 +235,7 @@ impl Radix {
     /// The digits of the bias of one row, for [`finish_limbs`](Self::finish_limbs).
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn limb_bias(&self, biases: &[i32], row: usize) -> [Plane; 3] {
+    pub(super) fn limb_bias(&self, biases: &[i32], row: usize) -> [Bundle; 3] {
         let mut bias = [[ZERO; 4]; 3];
         for i in 0..self.len {
             bias[i] = [_mm256_set1_epi64x(biases[row * self.len + i].into()); 4];

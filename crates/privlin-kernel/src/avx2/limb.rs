@@ -7,10 +7,10 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::arch::x86_64::*;
 
+use super::bundles::{LIMB_OFFSET, WORD_OFFSET};
 use super::digits::Radix;
-use super::planes::{LIMB_OFFSET, WORD_OFFSET};
 use super::prefetch::AHEAD;
-use super::vector::{LANES, Pair, Plane, STRIPS, ZERO, each, load, multiply_pair, odd};
+use super::vector::{Bundle, LANES, Pair, STRIPS, ZERO, each, load, multiply_pair, odd};
 use super::walk::{GROUP, Plan, Step};
 use crate::hints::{touch, unroll};
 use crate::panel::Window;
@@ -95,7 +95,7 @@ impl Panel {
     /// Overwrites `out` with `addend`, or else its own value, plus the sums of output `row`.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish(&self, row: usize, sums: &[Plane], addend: Option<&[u32]>, out: &mut [u32]) {
+    pub(super) fn finish(&self, row: usize, sums: &[Bundle], addend: Option<&[u32]>, out: &mut [u32]) {
         let (radix, height) = (&*self.radix, self.biases.len());
         let bias = radix.limb_bias(&self.biases, row);
         let sums: &[Pair] = bytemuck::cast_slice(sums);

@@ -16,10 +16,10 @@
 
 #![allow(clippy::needless_range_loop, reason = "constant index ranges unroll into registers")]
 
+mod bundles;
 mod digits;
 mod limb;
 mod narrow;
-mod planes;
 mod prefetch;
 mod residues;
 mod split;
@@ -37,7 +37,7 @@ use crate::panel::{Job, Method, Methods, Panel, Shape, Window};
 use crate::sweep::sweep;
 use crate::{Modulus, Result};
 use prefetch::Prefetch;
-use walk::{Prepared, walk};
+use walk::{AnyPanel, walk};
 
 /// The widest element, in words. It sizes the arrays on the stack.
 const MAX_WORDS: usize = 24;
@@ -103,20 +103,20 @@ impl Method for Guarded<Algorithm> {
     #[allow(unsafe_code)]
     fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>> {
         let prepared = match &self.1 {
-            Algorithm::Narrow(narrow) => Prepared::Narrow(narrow::Panel::new(*narrow, window)?),
+            Algorithm::Narrow(narrow) => AnyPanel::Narrow(narrow::Panel::new(*narrow, window)?),
             Algorithm::Split(radix) if radix.modulus.words() == 2 => {
-                Prepared::Limb(limb::Panel::new(radix, window)?)
+                AnyPanel::Limb(limb::Panel::new(radix, window)?)
             }
-            Algorithm::Split(radix) => Prepared::Split(split::Panel::new(radix, window)?),
-            Algorithm::Toom(toom) => Prepared::Toom(toom::Panel::new(toom, window)?),
+            Algorithm::Split(radix) => AnyPanel::Split(split::Panel::new(radix, window)?),
+            Algorithm::Toom(toom) => AnyPanel::Toom(toom::Panel::new(toom, window)?),
             // SAFETY: `self.0` proves that the processor has AVX2 and FMA, which is all that the function asks.
-            Algorithm::Residues(basis) => Prepared::Residues(unsafe { residues::Panel::new(basis, window) }?),
+            Algorithm::Residues(basis) => AnyPanel::Residues(unsafe { residues::Panel::new(basis, window) }?),
         };
         Ok(Box::new(Guarded(self.0, prepared)))
     }
 }
 
-impl Panel for Guarded<Prepared> {
+impl Panel for Guarded<AnyPanel> {
     #[allow(unsafe_code)]
     fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
         let (plan, mut prefetch) = (self.1.plan(), Prefetch::default());

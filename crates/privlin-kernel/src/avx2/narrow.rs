@@ -9,7 +9,7 @@ use core::arch::x86_64::*;
 
 use super::prefetch::AHEAD;
 use super::vector::{
-    LANES, Pair, Plane, STRIPS, Vector, ZERO, centred, high_halves, load, multiply_add, multiply_pair, odd,
+    Bundle, LANES, Pair, STRIPS, Vector, ZERO, centred, high_halves, load, multiply_add, multiply_pair, odd,
     store,
 };
 use super::walk::{GROUP, Plan, Step, addend_at};
@@ -130,7 +130,7 @@ impl Panel {
     /// Overwrites `out` with `addend`, or else its own value, plus the sums of output `row`.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish(&self, row: usize, sums: &[Plane], addend: Option<&[u32]>, out: &mut [u32]) {
+    pub(super) fn finish(&self, row: usize, sums: &[Bundle], addend: Option<&[u32]>, out: &mut [u32]) {
         let Narrow { p, inverse, powers, .. } = self.narrow;
         let (p, inverse) = (_mm256_set1_epi32(p as i32), _mm256_set1_epi32(inverse as i32));
         let bias = _mm256_set1_epi64x(self.biases[row] as i64);

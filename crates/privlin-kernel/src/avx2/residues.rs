@@ -15,11 +15,11 @@ use core::arch::x86_64::*;
 use core::iter::successors;
 
 use super::MAX_WORDS;
+use super::bundles;
 use super::digits::{MAX_DIGITS, Radix, Wide, bits_of};
-use super::planes;
 use super::prefetch::Prefetch;
 use super::tiles::{self, HEIGHT, Tiles, with_height};
-use super::vector::{Pair, Plane, STRIPS, Sums, Vector, ZERO, centred, high_halves};
+use super::vector::{Bundle, Pair, STRIPS, Sums, Vector, ZERO, centred, high_halves};
 use super::walk::{GROUP, Plan, Step};
 use crate::panel::{Shape, Window};
 use crate::scalar::{self, Coprimes};
@@ -159,7 +159,7 @@ impl Panel {
             rows,
             terms: window.terms.len(),
             tiles: all,
-            biases: basis.radix.biases(window, planes::LIMB_OFFSET)?,
+            biases: basis.radix.biases(window, bundles::LIMB_OFFSET)?,
         })
     }
 
@@ -182,14 +182,14 @@ impl Panel {
     pub(super) fn add(&self, Step { first, terms, sums, work, prefetch, .. }: Step<'_>) {
         let words = self.basis.radix.modulus.words();
         let sums: &mut [Sums] = bytemuck::cast_slice_mut(sums);
-        let (planes, spare) = work.split_at_mut(terms.len() * words);
-        let planes = planes::pack(terms, words, planes);
-        let terms = planes.len() / words;
+        let (bundles, scratch) = work.split_at_mut(terms.len() * words);
+        let bundles = bundles::pack(terms, words, bundles);
+        let terms = bundles.len() / words;
         for (channels, powers) in self.basis.from_data.iter(0..words) {
-            let residues = &mut spare[..channels.len() * terms];
+            let residues = &mut scratch[..channels.len() * terms];
             with_height!(
                 channels.len(),
-                convert(&self.basis.channels[channels.clone()], powers, planes, residues)
+                convert(&self.basis.channels[channels.clone()], powers, bundles, residues)
             );
             for (channel, residues) in channels.zip(residues.chunks_exact(terms)) {
                 self.tiles[channel].multiply(first, residues, &mut sums[channel * self.rows..], prefetch);
@@ -202,14 +202,14 @@ impl Panel {
     pub(super) fn finish(
         &self,
         row: usize,
-        sums: &[Plane],
-        spare: &mut [Plane],
+        sums: &[Bundle],
+        scratch: &mut [Bundle],
         addend: Option<&[u32]>,
         out: &mut [u32],
     ) {
         let sums: &[Sums] = bytemuck::cast_slice(sums);
         let Basis { channels, radix, to_digits, .. } = &*self.basis;
-        let (y, digits) = spare.split_at_mut(channels.len() + 1);
+        let (y, digits) = scratch.split_at_mut(channels.len() + 1);
         let digits: &mut [Sums] = bytemuck::cast_slice_mut(&mut digits[..2 * radix.len]);
         // The exact sum is within 1/4 of α, and single precision errs by less than 1/64.
         let mut alpha = [_mm256_setzero_ps(); STRIPS];
@@ -231,12 +231,17 @@ impl Panel {
 /// Writes the residues of each term in `R` channels, channel by channel.
 #[inline(never)]
 #[target_feature(enable = "avx2")]
-fn convert<const R: usize>(channels: &[Channel], powers: &[i32], planes: &[Plane], residues: &mut [Plane]) {
+fn convert<const R: usize>(
+    channels: &[Channel],
+    powers: &[i32],
+    bundles: &[Bundle],
+    residues: &mut [Bundle],
+) {
     let (channels, powers) = (&channels[..R], powers.as_chunks::<R>().0);
     let terms = residues.len() / R;
-    for (term, planes) in planes.chunks_exact(powers.len()).enumerate() {
+    for (term, bundles) in bundles.chunks_exact(powers.len()).enumerate() {
         for strip in 0..STRIPS {
-            let sums = tiles::product(powers, planes, strip);
+            let sums = tiles::product(powers, bundles, strip);
             for i in 0..R {
                 residues[i * terms + term][strip] = channels[i].reduce(sums[i]);
             }

@@ -7,10 +7,10 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::MAX_WORDS;
+use super::bundles;
 use super::digits::{MAX_DIGITS, Radix};
-use super::planes;
 use super::tiles::Tiles;
-use super::vector::{Plane, Sums, UNIT};
+use super::vector::{Bundle, Sums, UNIT};
 use super::walk::{GROUP, Plan, Step};
 use crate::panel::{Shape, Window};
 use crate::{Result, memory};
@@ -51,7 +51,7 @@ impl Panel {
                     .for_each(|(entry, digits)| *entry = digits[i]);
             }
         }
-        Ok(Self { radix: radix.clone(), tiles, biases: radix.biases(window, planes::LIMB_OFFSET)? })
+        Ok(Self { radix: radix.clone(), tiles, biases: radix.biases(window, bundles::LIMB_OFFSET)? })
     }
 
     pub(super) fn plan(&self) -> Plan {
@@ -63,14 +63,14 @@ impl Panel {
     #[target_feature(enable = "avx2")]
     pub(super) fn add(&self, step: Step<'_>) {
         let words = self.radix.modulus.words();
-        let planes = planes::pack(step.terms, words, step.work);
-        self.tiles.multiply(step.first * words, planes, bytemuck::cast_slice_mut(step.sums), step.prefetch);
+        let bundles = bundles::pack(step.terms, words, step.work);
+        self.tiles.multiply(step.first * words, bundles, bytemuck::cast_slice_mut(step.sums), step.prefetch);
     }
 
     /// Overwrites `out` with `addend`, or else its own value, plus the sums of output `row`.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn finish(&self, row: usize, sums: &[Plane], addend: Option<&[u32]>, out: &mut [u32]) {
+    pub(super) fn finish(&self, row: usize, sums: &[Bundle], addend: Option<&[u32]>, out: &mut [u32]) {
         let (size, digits) =
             (UNIT * self.radix.modulus.words(), row * self.radix.len..(row + 1) * self.radix.len);
         let sums: &[Sums] = bytemuck::cast_slice(sums);

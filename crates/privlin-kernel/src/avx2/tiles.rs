@@ -1,10 +1,10 @@
-//! The inner loop: a matrix of signed 32-bit numbers times planes, summed in 64 bits.
+//! The inner loop: a matrix of signed 32-bit numbers times bundles, summed in 64 bits.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::prefetch::Prefetch;
-use super::vector::{Pair, Plane, STRIPS, Sums, ZERO, multiply_add, odd};
+use super::vector::{Bundle, Pair, STRIPS, Sums, ZERO, multiply_add, odd};
 use crate::{Result, memory};
 
 /// The most rows in a tile: twelve registers of sums, two of data, a weight and a product.
@@ -75,18 +75,18 @@ impl Tiles {
         self.count * STRIPS
     }
 
-    /// Multiplies `planes` by the columns from `first` on. The first columns overwrite `sums`; others add.
+    /// Multiplies `bundles` by the columns from `first` on. The first columns overwrite `sums`; others add.
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn multiply(
         &self,
         first: usize,
-        planes: &[Plane],
+        bundles: &[Bundle],
         sums: &mut [Sums],
         prefetch: &mut Prefetch,
     ) {
-        for (rows, entries) in self.iter(first..first + planes.len()) {
-            with_height!(rows.len(), multiply_tile(entries, planes, first == 0, &mut sums[rows], prefetch));
+        for (rows, entries) in self.iter(first..first + bundles.len()) {
+            with_height!(rows.len(), multiply_tile(entries, bundles, first == 0, &mut sums[rows], prefetch));
         }
     }
 }
@@ -95,7 +95,7 @@ impl Tiles {
 #[target_feature(enable = "avx2")]
 fn multiply_tile<const R: usize>(
     entries: &[i32],
-    planes: &[Plane],
+    bundles: &[Bundle],
     fresh: bool,
     sums: &mut [Sums],
     prefetch: &mut Prefetch,
@@ -107,22 +107,22 @@ fn multiply_tile<const R: usize>(
         if !fresh {
             (0..R).for_each(|row| tile[row] = sums[row][strip]);
         }
-        let tile = accumulate(tile, entries.as_chunks().0, planes, strip);
+        let tile = accumulate(tile, entries.as_chunks().0, bundles, strip);
         (0..R).for_each(|row| sums[row][strip] = tile[row]);
     }
 }
 
-/// Adds the products of a tile and one strip of `planes` to `sums`.
+/// Adds the products of a tile and one strip of `bundles` to `sums`.
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn accumulate<const R: usize>(
     mut sums: [Pair; R],
     entries: &[[i32; R]],
-    planes: &[Plane],
+    bundles: &[Bundle],
     strip: usize,
 ) -> [Pair; R] {
-    for (column, plane) in entries.iter().zip(planes) {
-        let x = plane[strip];
+    for (column, bundle) in entries.iter().zip(bundles) {
+        let x = bundle[strip];
         let y = odd(x);
         for row in 0..R {
             sums[row] =
@@ -132,11 +132,11 @@ pub(super) fn accumulate<const R: usize>(
     sums
 }
 
-/// The products of a tile and one strip of `planes`.
+/// The products of a tile and one strip of `bundles`.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn product<const R: usize>(entries: &[[i32; R]], planes: &[Plane], strip: usize) -> [Pair; R] {
+pub(super) fn product<const R: usize>(entries: &[[i32; R]], bundles: &[Bundle], strip: usize) -> [Pair; R] {
     // The first term needs no addition, which counts when the terms are few.
-    let first = accumulate([[ZERO; 2]; R], &entries[..1], &planes[..1], strip);
-    accumulate(first, &entries[1..], &planes[1..], strip)
+    let first = accumulate([[ZERO; 2]; R], &entries[..1], &bundles[..1], strip);
+    accumulate(first, &entries[1..], &bundles[1..], strip)
 }

@@ -11,7 +11,7 @@ use core::arch::x86_64::*;
 
 use super::digits::{Radix, Wide};
 use super::prefetch::Prefetch;
-use super::vector::{LANES, Plane, Vector, load, multiply_add};
+use super::vector::{Bundle, LANES, Vector, load, multiply_add};
 use super::walk::{Plan, Step};
 use crate::modulus::limbs_of;
 use crate::panel::{Shape, Window};
@@ -162,7 +162,7 @@ impl Panel {
 
     /// Overwrites the unit `out` with `addend`, or else its own value, plus the sums of output `row`.
     #[target_feature(enable = "avx2,fma")]
-    pub(super) fn finish(&self, row: usize, sums: &[Plane], addend: Option<&[u32]>, out: &mut [u32]) {
+    pub(super) fn finish(&self, row: usize, sums: &[Bundle], addend: Option<&[u32]>, out: &mut [u32]) {
         let Toom { radix, lagrange } = &*self.toom;
         let sums: &[Doubles] = bytemuck::cast_slice(sums);
         let bias = radix.limb_bias(&self.biases, row);

@@ -12,7 +12,7 @@ pub(super) const STRIPS: usize = 4;
 pub(super) const UNIT: usize = LANES * STRIPS;
 
 /// A signed 32-bit number for each column of a unit.
-pub(super) type Plane = [Vector; STRIPS];
+pub(super) type Bundle = [Vector; STRIPS];
 /// A 64-bit number for each column of a strip: those of the even lanes, and those of the odd lanes.
 pub(super) type Pair = [Vector; 2];
 /// A 64-bit number for each column of a unit.

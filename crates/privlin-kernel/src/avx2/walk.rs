@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::prefetch::{AHEAD, Prefetch};
-use super::vector::{Plane, UNIT};
+use super::vector::{Bundle, UNIT};
 use super::{limb, narrow, residues, split, toom};
 use crate::sweep::{Layout, Pass};
 
@@ -11,7 +11,7 @@ use crate::sweep::{Layout, Pass};
 pub(super) const GROUP: usize = 8;
 
 /// A panel of any method.
-pub(super) enum Prepared {
+pub(super) enum AnyPanel {
     Narrow(narrow::Panel),
     Limb(limb::Panel),
     Toom(toom::Panel),
@@ -19,7 +19,7 @@ pub(super) enum Prepared {
     Residues(residues::Panel),
 }
 
-impl Prepared {
+impl AnyPanel {
     pub(super) fn plan(&self) -> Plan {
         match self {
             Self::Narrow(panel) => panel.plan(),
@@ -37,11 +37,11 @@ pub(super) struct Plan {
     pub(super) words: usize,
     /// Terms in a group.
     pub(super) group: usize,
-    /// Planes of sums for each unit.
+    /// Bundles of sums for each unit.
     pub(super) sums: usize,
     /// Prefetch steps that one unit takes.
     pub(super) steps: usize,
-    /// Planes of working memory.
+    /// Bundles of working memory.
     pub(super) work: usize,
     /// Whether it reads the rows where they lie, any number of units at a time. Else it packs one unit.
     pub(super) direct: bool,
@@ -49,7 +49,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn layout(&self) -> Layout {
-        let [sums, work] = [self.sums, self.work].map(|planes| planes * size_of::<Plane>());
+        let [sums, work] = [self.sums, self.work].map(|bundles| bundles * size_of::<Bundle>());
         Layout { unit: UNIT * self.words, group: self.group, sums, work }
     }
 }
@@ -59,8 +59,8 @@ pub(super) struct Step<'a> {
     /// The place of the first of the terms in the panel. Those that start at 0 overwrite the sums.
     pub(super) first: usize,
     pub(super) terms: &'a Terms<'a>,
-    pub(super) sums: &'a mut [Plane],
-    pub(super) work: &'a mut [Plane],
+    pub(super) sums: &'a mut [Bundle],
+    pub(super) work: &'a mut [Bundle],
     pub(super) prefetch: &'a mut Prefetch,
 }
 
@@ -102,11 +102,11 @@ impl<'a> Terms<'a> {
 }
 
 #[target_feature(enable = "avx2,fma")]
-pub(super) fn walk(panel: &Prepared, plan: &Plan, pass: Pass<'_, '_>, prefetch: &mut Prefetch) {
+pub(super) fn walk(panel: &AnyPanel, plan: &Plan, pass: Pass<'_, '_>, prefetch: &mut Prefetch) {
     let Pass { route, start, count, sums, work, ends, addends, outputs } = pass;
     let (unit, end) = (UNIT * plan.words, route.end(start));
     let (words, reach) = if plan.direct { (end - start.at, AHEAD) } else { (unit, unit) };
-    let (rows, work): (_, &mut [Plane]) = (&route.group(start)[..count], bytemuck::cast_slice_mut(work));
+    let (rows, work): (_, &mut [Bundle]) = (&route.group(start)[..count], bytemuck::cast_slice_mut(work));
     let mut place = start;
     for sums in bytemuck::cast_slice_mut(sums)
         .chunks_exact_mut(words / unit * plan.sums)
@@ -122,21 +122,21 @@ pub(super) fn walk(panel: &Prepared, plan: &Plan, pass: Pass<'_, '_>, prefetch: 
         let step =
             Step { first: start.first, terms: &Terms { rows, span: span.clone() }, sums, work, prefetch };
         match panel {
-            Prepared::Narrow(panel) => panel.add(step),
-            Prepared::Limb(panel) => panel.add(step),
-            Prepared::Toom(panel) => panel.add(step),
-            Prepared::Split(panel) => panel.add(step),
-            Prepared::Residues(panel) => panel.add(step),
+            AnyPanel::Narrow(panel) => panel.add(step),
+            AnyPanel::Limb(panel) => panel.add(step),
+            AnyPanel::Toom(panel) => panel.add(step),
+            AnyPanel::Split(panel) => panel.add(step),
+            AnyPanel::Residues(panel) => panel.add(step),
         }
         for (row, output) in outputs.iter_mut().enumerate() {
             let (addend, out) =
                 (addends.map(|addends| &addends[row][span.clone()]), &mut output[span.clone()]);
             match panel {
-                Prepared::Narrow(panel) => panel.finish(row, sums, addend, out),
-                Prepared::Limb(panel) => panel.finish(row, sums, addend, out),
-                Prepared::Toom(panel) => panel.finish(row, sums, addend, out),
-                Prepared::Split(panel) => panel.finish(row, sums, addend, out),
-                Prepared::Residues(panel) => panel.finish(row, sums, work, addend, out),
+                AnyPanel::Narrow(panel) => panel.finish(row, sums, addend, out),
+                AnyPanel::Limb(panel) => panel.finish(row, sums, addend, out),
+                AnyPanel::Toom(panel) => panel.finish(row, sums, addend, out),
+                AnyPanel::Split(panel) => panel.finish(row, sums, addend, out),
+                AnyPanel::Residues(panel) => panel.finish(row, sums, work, addend, out),
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Elements of `Q` limbs as `N` digits of 52 bits: the way in, long multiplication, and the way back.
 //!
-//! `Q` is 2 or 4, and `N` is one more. So `N` digits hold 2p, and `N` limbs hold an element with a limb to spare.
+//! `Q` is 2 or 4, and `N` is one more. So `N` digits hold 2p, and `N` limbs hold an element with one limb unused.
 
 use super::lanes::{BITS, Lanes, MASK, repeat};
 use super::walk::{Finish, Strip};

@@ -67,14 +67,14 @@ impl<A: Arithmetic> Method for Offered<A> {
 
     fn prepare(&self, window: &Window<'_>) -> Result<Box<dyn Panel>> {
         let sizes = Sizes { group: A::GROUP, channels: A::CHANNELS, weight: A::WEIGHT, bias: A::BIAS };
-        let prepared = Prepared::new(sizes, window, &|row, weights, bias| {
+        let prepared = PanelData::new(sizes, window, &|row, weights, bias| {
             self.arithmetic.prepare(row, window.rows.len(), weights, bias);
         })?;
         Ok(Box::new((Self { arithmetic: self.arithmetic.clone(), ..*self }, prepared)))
     }
 }
 
-impl<A: Arithmetic> Panel for (Offered<A>, Prepared) {
+impl<A: Arithmetic> Panel for (Offered<A>, PanelData) {
     fn apply(&self, job: Job<'_, '_>, scratch: &mut Scratch) -> Result<()> {
         let (Offered { processor, arithmetic }, prepared) = self;
         let sums = prepared.sums::<A>() * size_of::<Model>();
@@ -99,14 +99,14 @@ struct Sizes {
 type PrepareRow<'a> = &'a dyn Fn(&[u32], &mut [u64], &mut [u64]);
 
 /// The numbers of a panel.
-pub(super) struct Prepared {
+pub(super) struct PanelData {
     rows: usize,
     /// By group, then by channel, then by row. A short group is filled with zeros.
     weights: Vec<u64>,
     pub(super) biases: Vec<u64>,
 }
 
-impl Prepared {
+impl PanelData {
     fn new(sizes: Sizes, window: &Window<'_>, prepare: PrepareRow<'_>) -> Result<Self> {
         let (rows, groups) = (window.rows.len(), window.terms.len().div_ceil(sizes.group));
         let piece = sizes.group * sizes.weight;

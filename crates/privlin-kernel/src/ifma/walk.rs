@@ -1,7 +1,7 @@
 //! One pass of the sweep, strip by strip, with a prefetch beside each load.
 
 use super::lanes::{LINE, Lanes};
-use super::method::{Arithmetic, Prepared};
+use super::method::{Arithmetic, PanelData};
 use crate::hints::touch;
 use crate::sweep::Pass;
 
@@ -50,7 +50,7 @@ impl Finish<'_> {
 }
 
 #[inline(always)]
-pub(super) fn walk<V: Lanes, A: Arithmetic>(arithmetic: &A, panel: &Prepared, pass: Pass<'_, '_>) {
+pub(super) fn walk<V: Lanes, A: Arithmetic>(arithmetic: &A, panel: &PanelData, pass: Pass<'_, '_>) {
     let Pass { route, start, sums, ends, addends, outputs, .. } = pass;
     let words = A::LINES * LINE;
     let (terms, weights) = (&route.group(start)[..A::GROUP], panel.group::<A>(start.first));

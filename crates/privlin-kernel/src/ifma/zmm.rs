@@ -10,7 +10,7 @@ use core::arch::x86_64::*;
 use bytemuck::{Pod, Zeroable};
 
 use super::lanes::{LINE, Lanes};
-use super::method::{Arithmetic, Prepared};
+use super::method::{Arithmetic, PanelData};
 use super::walk::walk;
 use crate::sweep::Pass;
 
@@ -28,14 +28,14 @@ impl Detected {
     }
 
     /// Does one pass on the registers.
-    pub(super) fn walk<A: Arithmetic>(self, arithmetic: &A, panel: &Prepared, pass: Pass<'_, '_>) {
+    pub(super) fn walk<A: Arithmetic>(self, arithmetic: &A, panel: &PanelData, pass: Pass<'_, '_>) {
         // SAFETY: `self` proves that the processor has the features, which is all that the function asks.
         unsafe { walk_on_registers(arithmetic, panel, pass) }
     }
 }
 
 #[target_feature(enable = "avx512f,avx512ifma")]
-fn walk_on_registers<A: Arithmetic>(arithmetic: &A, panel: &Prepared, pass: Pass<'_, '_>) {
+fn walk_on_registers<A: Arithmetic>(arithmetic: &A, panel: &PanelData, pass: Pass<'_, '_>) {
     walk::<Zmm, A>(arithmetic, panel, pass);
 }
 

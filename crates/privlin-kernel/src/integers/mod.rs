@@ -2,7 +2,7 @@
 //!
 //! A [`Table`] holds the same elements as [`Rows`](crate::Rows), but as the integers of least magnitude that stand
 //! for them, in 1, 2, 4, 8 or 16 bytes. Small weights on it give [`Sums`] that need no reduction. Weights of full
-//! size are [`Prepared`], and give elements.
+//! size are laid out as a [`TableMatrix`], and give elements.
 //!
 //! ```
 //! use privlin_kernel::Modulus;
@@ -34,7 +34,12 @@ mod width;
 
 pub use exact::Sums;
 pub use instructions::Instructions;
-pub use modular::{Prepared, Product};
+pub use modular::{Product, TableMatrix};
 pub use residues::Centred;
 pub use run::{Integer, Run, Visitor};
 pub use table::Table;
+
+/// The earlier name of [`TableMatrix`].
+#[doc(hidden)]
+#[deprecated(note = "renamed to `TableMatrix`")]
+pub type Prepared<'a> = TableMatrix<'a>;

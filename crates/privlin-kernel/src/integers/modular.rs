@@ -1,4 +1,4 @@
-//! Weights of full size on rows of integers, in one of two ways.
+//! Weights of full size on rows of integers, by one of two strategies.
 //!
 //! A few sums of many terms, as in a share, are taken exactly in 256 bits and reduced once. Anything else is widened
 //! for the modular kernel, a tile at a time.
@@ -13,7 +13,7 @@ use crate::hints::touch;
 use crate::kernel::Cuts;
 use crate::memory::{self, Scratch};
 use crate::product::{expect_length, expect_within};
-use crate::{Error, Kernel, Result, Rows, Weights};
+use crate::{Error, Kernel, KernelMatrix, Result, Rows};
 
 /// The words of a tile, which stays in the second-level cache between being widened and being read.
 const TILE_WORDS: usize = 1 << 16;
@@ -27,26 +27,26 @@ const EXACT_TILE: usize = 2048;
 
 /// A matrix as [`Table::prepare`] laid it out, for that table.
 #[derive(Debug)]
-pub struct Prepared<'a> {
+pub struct TableMatrix<'a> {
     table: &'a Table,
     instructions: Instructions,
     rows: usize,
     terms: usize,
     /// The columns of a tile.
     tile: usize,
-    way: Way,
+    strategy: Strategy,
 }
 
 #[derive(Debug)]
-enum Way {
+enum Strategy {
     /// The weights, row by row, scaled for the reduction.
     Exact(Vec<i128>, Montgomery),
     /// Slices of so few columns that a tile of their terms stays in the cache. All but the last have `depth`.
-    Widened { depth: usize, slices: Vec<Weights> },
+    Widened { depth: usize, slices: Vec<KernelMatrix> },
 }
 
 /// A matrix, the rows that it weighs, and either no rows or one to add to each row of the result.
-pub type Product<'a> = (&'a Prepared<'a>, &'a [usize], &'a [usize]);
+pub type Product<'a> = (&'a TableMatrix<'a>, &'a [usize], &'a [usize]);
 
 /// One tile of one product.
 struct Task<'a, 'out> {
@@ -76,12 +76,13 @@ impl Table {
         instructions: Instructions,
         matrix: &Rows,
         cols: usize,
-    ) -> Result<Prepared<'_>> {
+    ) -> Result<TableMatrix<'_>> {
         let (modulus, rows, terms) = (matrix.modulus(), matrix.rows(), matrix.cols());
         if modulus != self.centred().modulus() {
             return Err(Error::ModulusMismatch);
         }
-        let prepared = |tile, way| Ok(Prepared { table: self, instructions, rows, terms, tile, way });
+        let prepared =
+            |tile, strategy| Ok(TableMatrix { table: self, instructions, rows, terms, tile, strategy });
         // Fewer than 2^32 entries of 94 bits, and an addend, leave a total within the reach of the reduction.
         if (EXACT_TERMS / modulus.limbs().len().pow(2)..=u32::MAX as usize).contains(&terms)
             && rows <= EXACT_ROWS
@@ -96,7 +97,7 @@ impl Table {
                 self.centred().read_words(matrix.row(index), &mut row);
                 weights.extend(row.iter().map(|&weight| montgomery.scale(weight)));
             }
-            return prepared(EXACT_TILE, Way::Exact(weights, montgomery));
+            return prepared(EXACT_TILE, Strategy::Exact(weights, montgomery));
         }
         // Each slice costs a reduction for each output, so many outputs want deep slices.
         let (cuts, words) = (Cuts::new(terms, rows.saturating_mul(16).clamp(64, 1024)), modulus.words());
@@ -110,7 +111,7 @@ impl Table {
             }
             slices.push(kernel.prepare(&slice, tile.min(cols))?);
         }
-        prepared(tile, Way::Widened { depth: cuts.step, slices })
+        prepared(tile, Strategy::Widened { depth: cuts.step, slices })
     }
 
     /// As [`Rows::combine_from`]: the rows of `products`, in order, overwrite those of `out` from `first` on, with as
@@ -166,9 +167,9 @@ impl Table {
     }
 
     fn run(&self, task: &mut Task<'_, '_>, room: &mut Room) -> Result<()> {
-        match &task.product.0.way {
-            Way::Exact(weights, montgomery) => self.run_exactly(weights, *montgomery, task, room),
-            Way::Widened { depth, slices } => self.run_widened(*depth, slices, task, room),
+        match &task.product.0.strategy {
+            Strategy::Exact(weights, montgomery) => self.run_exactly(weights, *montgomery, task, room),
+            Strategy::Widened { depth, slices } => self.run_widened(*depth, slices, task, room),
         }
     }
 
@@ -199,7 +200,7 @@ impl Table {
     fn run_widened(
         &self,
         depth: usize,
-        slices: &[Weights],
+        slices: &[KernelMatrix],
         task: &mut Task<'_, '_>,
         room: &mut Room,
     ) -> Result<()> {

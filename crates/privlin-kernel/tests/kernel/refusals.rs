@@ -1,6 +1,6 @@
 //! Bad arguments get errors, and change nothing.
 
-use privlin_kernel::{Backend, Error, Kernel, Modulus, Product, Rows, Weights};
+use privlin_kernel::{Backend, Error, Kernel, KernelMatrix, Modulus, Product, Rows};
 
 fn ones(p: u64, rows: usize, cols: usize) -> Rows {
     let mut ones = Rows::zeros(&Modulus::new(&[p]).unwrap(), rows, cols).unwrap();
@@ -8,7 +8,7 @@ fn ones(p: u64, rows: usize, cols: usize) -> Rows {
     ones
 }
 
-fn prepare(matrix: &Rows) -> Weights {
+fn prepare(matrix: &Rows) -> KernelMatrix {
     Kernel::new(matrix.modulus(), Backend::best()).unwrap().prepare(matrix, 4).unwrap()
 }
 

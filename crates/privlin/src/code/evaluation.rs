@@ -1,4 +1,4 @@
-//! Polynomials evaluated at points, times multipliers: closed forms that spare an elimination.
+//! Polynomials evaluated at points, times multipliers: closed forms that avoid an elimination.
 
 use ark_std::vec::Vec;
 

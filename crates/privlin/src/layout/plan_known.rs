@@ -47,12 +47,12 @@ impl Planner {
     /// `last`, and `count` plain parts of between D and D + M messages that hold all the rest.
     fn layout(&self, count: usize, last: Option<Part>) -> Layout {
         let (d, m) = (self.params.support_size(), self.known);
-        let spare = self.params.messages() - last.map_or(0, Part::size) - count * d;
-        let (full, partial) = (spare / m, usize::from(!spare.is_multiple_of(m)));
-        let known_in_partial = if self.are_separate { spare % m } else { m };
+        let surplus = self.params.messages() - last.map_or(0, Part::size) - count * d;
+        let (full, partial) = (surplus / m, usize::from(!surplus.is_multiple_of(m)));
+        let known_in_partial = if self.are_separate { surplus % m } else { m };
         let mut runs = vec![
             (Part::plain(d + m).with_known(m), full),
-            (Part::plain(d + spare % m).with_known(known_in_partial), partial),
+            (Part::plain(d + surplus % m).with_known(known_in_partial), partial),
             (Part::plain(d), count - full - partial),
         ];
         runs.extend(last.map(|part| (part, 1)));

@@ -2,9 +2,9 @@
 
 use ark_std::vec::Vec;
 
-use privlin_kernel::{Backend, Kernel, Product};
+use privlin_kernel::{Backend, Kernel};
 
-use super::words::{self, Words, lift, planes_of};
+use super::words::{Words, kernel_error};
 use crate::error::{Result, check_index, check_nonzero, check_shape};
 use crate::field::Field;
 use crate::matrix::Matrix;
@@ -16,14 +16,16 @@ pub struct Answer<F> {
 }
 
 impl<F: Field> Answer<F> {
-    /// The answer with these rows, for one that was computed or carried by other means.
+    /// The answer with these rows. Use it when the rows were computed or transported by other code.
     pub fn new(rows: Matrix<F>) -> Result<Self> {
         let mut answer = Self::zeros(rows.rows(), rows.cols())?;
-        (0..rows.rows()).try_for_each(|row| answer.rows.write(row, 0, rows.row(row)))?;
+        for row in 0..rows.rows() {
+            answer.rows.write(row, 0, rows.row(row))?;
+        }
         Ok(answer)
     }
 
-    /// Room for [`Dataset::answer_into`](super::Dataset::answer_into).
+    /// An answer of zeros, to be overwritten by [`Dataset::answer_into`](super::Dataset::answer_into).
     pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
         F::self_check()?;
         check_nonzero("the length N of a message", cols)?;
@@ -55,23 +57,19 @@ impl<F: Field> Answer<F> {
         let row_bytes = cols.saturating_mul(F::byte_len());
         check_shape("the number of bytes of the entries", rows.saturating_mul(row_bytes), bytes.len())?;
         let mut answer = Self::zeros(rows, cols)?;
-        bytes
-            .chunks_exact(row_bytes)
-            .enumerate()
-            .try_for_each(|(row, bytes)| answer.rows.write_bytes(row, 0, bytes))?;
+        for (row, bytes) in bytes.chunks_exact(row_bytes).enumerate() {
+            answer.rows.write_bytes(row, 0, bytes)?;
+        }
         Ok(answer)
     }
 
     /// `weights` times the listed rows. Only the result is converted to field elements.
     pub(super) fn combine(&self, weights: &Matrix<F>, rows: &[usize]) -> Result<Matrix<F>> {
-        rows.iter().try_for_each(|&row| check_index(row, self.rows()))?;
-        let source = &self.rows.planes;
-        let kernel = Kernel::new(source.modulus(), Backend::best()).map_err(lift)?;
-        let matrix = words::weights(source.modulus(), weights, 0..weights.rows())?;
-        let prepared = kernel.prepare(&matrix, self.cols()).map_err(lift)?;
-        let terms: Vec<usize> = rows.iter().copied().flat_map(planes_of::<F>).collect();
-        let mut out = Words::zeros(weights.rows(), self.cols())?;
-        source.combine(&[Product::new(&prepared, &terms)], &mut out.planes, 0).map_err(lift)?;
+        for &row in rows {
+            check_index(row, self.rows())?;
+        }
+        let kernel = Kernel::new(self.rows.coordinates.modulus(), Backend::best()).map_err(kernel_error)?;
+        let out = self.rows.combine(&kernel, weights, rows)?;
         Matrix::try_from_fn(out.rows(), out.cols(), |i, j| out.get(i, j))
     }
 }

@@ -1,4 +1,8 @@
-//! The rows that a block asks for, in the basis in which they are wanted.
+//! The matrix of a block in a packed request.
+//!
+//! A [`Block`](super::Block) keeps only its row space, in echelon form, whose entries are field elements of full size.
+//! A packed request may ask for the same space in a basis of small integers. Small weights on small values give small
+//! sums, which are faster to compute and shorter to send.
 
 use ark_std::{sync::Arc, vec::Vec};
 use core::ops::Range;
@@ -11,43 +15,48 @@ use crate::error::Result;
 use crate::field::Field;
 use crate::matrix::{Echelon, Matrix};
 
-/// Fewer rows than columns. As many would be the messages themselves, which need no matrix.
+/// The rows that a block asks for. There are fewer rows than columns: a block with as many downloads its messages as
+/// they are, and needs no matrix.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Basis<F> {
     /// Centred integers, row by row. Each row is [primitive](is_primitive), and they ascend by [`row_order`].
-    Integers {
-        cols: usize,
-        entries: Vec<i128>,
-    },
+    Integers { cols: usize, entries: Vec<i128> },
+    /// The reduced echelon basis, for weights that are not small integers.
     Echelon(Arc<Echelon<F>>),
 }
 
-/// The row space of a basis, and the matrix that takes its rows to the echelon basis, unless they are that basis.
-pub(crate) type Reduced<F> = (Arc<Echelon<F>>, Option<Matrix<F>>);
+/// A [`Basis`] brought to reduced echelon form.
+pub(crate) struct Reduced<F> {
+    pub(crate) echelon: Arc<Echelon<F>>,
+    /// The matrix that takes the basis's rows to those of `echelon`, or `None` if they are the same.
+    pub(crate) change: Option<Matrix<F>>,
+}
 
 impl<F: Field> Basis<F> {
-    /// The basis in which small weights give small sums: the matrix's own rows, but for their order, their common
-    /// factors and those that depend on smaller ones. Weights that are no integers get the echelon basis. `None` if
-    /// the rows span everything.
+    /// A basis of the matrix's row space, or `None` if the rows span everything.
+    ///
+    /// If all weights are integers that `i128` holds, it consists of the matrix's own rows. Otherwise it is the echelon
+    /// basis.
     pub(crate) fn of(matrix: &Matrix<F>, centred: &Centred) -> Option<Self> {
         let integer = |&entry: &F| integer_of(entry, centred).filter(|&entry| entry != i128::MIN);
-        let cols = matrix.cols();
         let basis = match matrix.entries().iter().map(integer).collect::<Option<Vec<i128>>>() {
+            Some(entries) => Self::of_integers(entries, matrix.cols()),
             None => Self::Echelon(Arc::new(matrix.clone().into_echelon())),
-            Some(mut entries) => {
-                entries.chunks_mut(cols).for_each(make_primitive);
-                let mut rows: Vec<&[i128]> = entries.chunks(cols).collect();
-                rows.sort_by_cached_key(|row| row_order(row));
-                // The pivots of the transpose are the first rows that are independent.
-                let transpose = Matrix::from_fn(cols, rows.len(), |j, i| element_of::<F>(rows[i][j]));
-                let kept = transpose.into_echelon();
-                Self::Integers {
-                    cols,
-                    entries: kept.pivots().iter().flat_map(|&i| rows[i]).copied().collect(),
-                }
-            }
         };
-        (basis.rows() < cols).then_some(basis)
+        (basis.rows() < matrix.cols()).then_some(basis)
+    }
+
+    /// Divides each row by its common factor, sorts the rows, and drops those that depend on earlier ones.
+    fn of_integers(mut entries: Vec<i128>, cols: usize) -> Self {
+        for row in entries.chunks_mut(cols) {
+            make_primitive(row);
+        }
+        let mut rows: Vec<&[i128]> = entries.chunks(cols).collect();
+        rows.sort_by_cached_key(|row| row_order(row));
+        // The pivots of the transpose are the first rows that are independent.
+        let transpose = Matrix::from_fn(cols, rows.len(), |j, i| element_of::<F>(rows[i][j])).into_echelon();
+        let entries = transpose.pivots().iter().flat_map(|&i| rows[i]).copied().collect();
+        Self::Integers { cols, entries }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -81,40 +90,46 @@ impl<F: Field> Basis<F> {
 
     pub(crate) fn reduced(&self) -> Result<Reduced<F>> {
         if let Self::Echelon(echelon) = self {
-            return Ok((Arc::clone(echelon), None));
+            return Ok(Reduced { echelon: Arc::clone(echelon), change: None });
         }
         // Eliminating [V | I] leaves [E | T], with E = T·V.
-        let (v, rows, cols) = (self.matrix(), self.rows(), self.cols());
+        let v = self.matrix();
+        let rows = self.rows();
+        let cols = self.cols();
         let entry = |i, j| if j < cols { v[(i, j)] } else { F::from(u8::from(j - cols == i)) };
         let both = Matrix::try_from_fn(rows, cols + rows, entry)?.into_echelon().matrix();
         let change = Matrix::try_from_fn(rows, rows, |i, j| both[(i, cols + j)])?;
-        Ok((Arc::new(v.into_echelon()), Some(change)))
+        Ok(Reduced { echelon: Arc::new(v.into_echelon()), change: Some(change) })
     }
 }
 
+/// Some rows of a matrix of integers with `cols` columns, as field elements.
 pub(super) fn integer_rows<F: Field>(entries: &[i128], cols: usize, rows: Range<usize>) -> Matrix<F> {
     Matrix::from_fn(rows.len(), cols, |i, j| element_of(entries[(rows.start + i) * cols + j]))
 }
 
 /// The greatest common divisor, with the sign of the first entry that is not zero.
-fn content(row: &[i128]) -> i128 {
+fn common_factor(row: &[i128]) -> i128 {
     let gcd = row.iter().fold(0, |gcd, entry| if gcd == 1 { 1 } else { entry.unsigned_abs().gcd(&gcd) });
-    (gcd as i128).wrapping_mul(row.iter().find(|&&entry| entry != 0).map_or(0, |first| first.signum()))
+    let sign = row.iter().find(|&&entry| entry != 0).map_or(0, |first| first.signum());
+    (gcd as i128).wrapping_mul(sign)
 }
 
 fn make_primitive(row: &mut [i128]) {
-    let content = content(row);
-    if !matches!(content, 0 | 1) {
-        row.iter_mut().for_each(|entry| *entry /= content);
+    let factor = common_factor(row);
+    if !matches!(factor, 0 | 1) {
+        for entry in row {
+            *entry /= factor;
+        }
     }
 }
 
 /// Whether the entries have no common factor, and the first that is not zero is positive.
 pub(crate) fn is_primitive(row: &[i128]) -> bool {
-    !row.contains(&i128::MIN) && content(row) == 1
+    !row.contains(&i128::MIN) && common_factor(row) == 1
 }
 
-/// Rows are ordered by their largest magnitude, and then by their entries.
+/// The key by which rows are sorted: their largest magnitude, and then their entries.
 pub(crate) fn row_order(row: &[i128]) -> (Option<u128>, &[i128]) {
     (row.iter().map(|entry| entry.unsigned_abs()).max(), row)
 }

@@ -32,7 +32,7 @@ impl<F: Field> Block<F> {
         Self::from_sorted(sorted, Arc::new(Echelon::systematic(Matrix::zeros(messages.len(), 0)?)?))
     }
 
-    /// The messages must ascend strictly.
+    /// The block with this row space on `messages`, which must ascend strictly.
     pub(crate) fn from_sorted(messages: Vec<usize>, echelon: Arc<Echelon<F>>) -> Result<Self> {
         debug_assert!(messages.is_sorted_by(|a, b| a < b));
         check_nonzero("the number of messages in a block", messages.len())?;
@@ -42,7 +42,9 @@ impl<F: Field> Block<F> {
 
     /// The same block with each message `m` replaced by `names[m]`. The names must ascend strictly.
     pub(crate) fn renamed(mut self, names: &[usize]) -> Self {
-        self.messages.iter_mut().for_each(|message| *message = names[*message]);
+        for message in &mut self.messages {
+            *message = names[*message];
+        }
         self
     }
 

@@ -1,14 +1,14 @@
-//! The server's side.
+//! The server's messages, and the answers that it computes from them.
 
-use ark_std::vec;
+use ark_std::vec::Vec;
 use core::ops::{Range, RangeInclusive};
 
 use privlin_kernel::integers::{Instructions, Integer};
 use privlin_kernel::{Backend, Kernel, Modulus};
 
-use super::batch::Pending;
+use super::pending::Pending;
 use super::store::Store;
-use super::words::{Words, lift};
+use super::words::{Words, kernel_error};
 use super::{Answer, Query};
 use crate::error::{Error, Result, check_index, check_nonzero, check_shape};
 use crate::field::Field;
@@ -23,7 +23,7 @@ const PIECE_BYTES: usize = 4 << 20;
 /// One made by [`narrow`](Self::narrow) holds each message in as few bytes as its values need.
 #[derive(Clone, Debug)]
 pub struct Dataset<F> {
-    pub(super) messages: Store<F>,
+    pub(super) store: Store<F>,
     pub(super) kernel: Kernel,
     pub(super) instructions: Instructions,
 }
@@ -32,22 +32,25 @@ impl<F: Field> Dataset<F> {
     /// The dataset whose messages are the rows of the matrix.
     pub fn new(messages: Matrix<F>) -> Result<Self> {
         let mut dataset = Self::zeros(messages.rows(), messages.cols())?;
-        (0..messages.rows()).try_for_each(|message| dataset.write(message, 0, messages.row(message)))?;
+        for message in 0..messages.rows() {
+            dataset.write(message, 0, messages.row(message))?;
+        }
         Ok(dataset)
     }
 
     /// A dataset of zeros, to be filled piece by piece with no second copy.
     pub fn zeros(messages: usize, length: usize) -> Result<Self> {
-        Self::holding(messages, length, || Words::zeros(messages, length).map(Store::Words))
+        Self::with_store(messages, length, || Words::zeros(messages, length).map(Store::Words))
     }
 
     /// A dataset of zeros for small integers, with a message for each of `bounds`: its least and greatest value.
     ///
-    /// A message takes 1, 2, 4, 8 or 16 bytes an entry, signed or not. One of 20 to 27 digits takes 8, and up to 4
-    /// more as far as its entries use the digits after the first 18, which those of doubles seldom do.
+    /// A message takes 1, 2, 4, 8 or 16 bytes an entry, signed or not. If its bounds have 20 to 27 digits it takes 8,
+    /// and up to 4 more where its entries have nonzero digits after the first 18. Scaled doubles seldom do.
     ///
-    /// The bounds only spare a copy: a write that does not fit widens its message. An element that is no integer of
-    /// 128 bits widens them all, to the form of [`zeros`](Self::zeros), which an extension field has from the start.
+    /// The bounds are a hint that saves a copy: a write that does not fit widens its message. Writing an element that
+    /// is not an integer of 128 bits converts all messages to the form of [`zeros`](Self::zeros). A dataset over an
+    /// extension field has that form from the start.
     ///
     /// ```
     /// # use privlin::{Dataset, Matrix, fields::Goldilocks as F};
@@ -63,21 +66,22 @@ impl<F: Field> Dataset<F> {
         length: usize,
     ) -> Result<Self> {
         let mut bounds = bounds.into_iter();
-        Self::holding(bounds.len(), length, || Store::narrow(&mut bounds, length))
+        Self::with_store(bounds.len(), length, || Store::narrow(&mut bounds, length))
     }
 
-    fn holding(messages: usize, length: usize, store: impl FnOnce() -> Result<Store<F>>) -> Result<Self> {
+    /// Checks the field and the shape, and only then calls `store` to allocate the messages.
+    fn with_store(messages: usize, length: usize, store: impl FnOnce() -> Result<Store<F>>) -> Result<Self> {
         F::self_check()?;
         check_nonzero("the number of messages K", messages)?;
         check_nonzero("the length N of a message", length)?;
-        let modulus = Modulus::new(F::characteristic()).map_err(lift)?;
-        let kernel = Kernel::new(&modulus, Backend::best()).map_err(lift)?;
-        Ok(Self { messages: store()?, kernel, instructions: Instructions::best() })
+        let modulus = Modulus::new(F::characteristic()).map_err(kernel_error)?;
+        let kernel = Kernel::new(&modulus, Backend::best()).map_err(kernel_error)?;
+        Ok(Self { store: store()?, kernel, instructions: Instructions::best() })
     }
 
     /// Overwrites the entries of a message from `offset` on.
     pub fn write(&mut self, message: usize, offset: usize, entries: &[F]) -> Result<()> {
-        self.messages.write(message, offset, entries)
+        self.store.write(message, offset, entries)
     }
 
     /// As [`write`](Self::write), for integers, which are taken modulo the characteristic.
@@ -87,46 +91,42 @@ impl<F: Field> Dataset<F> {
 
     /// As [`write_integers`](Self::write_integers), for integers of any primitive type but `u128`.
     pub fn write_run<T: Integer>(&mut self, message: usize, offset: usize, entries: &[T]) -> Result<()> {
-        self.messages.write_run(message, offset, T::run(entries))
+        self.store.write_run(message, offset, T::run(entries))
     }
 
-    /// Overwrites `messages` from `offset` on with a tile that lists one entry of each, then the next of each, as the
-    /// lines of a file do. Tiles of some hundred lines are the fastest.
+    /// Overwrites `messages` from `offset` on. `tile` lists one entry of each message, then the next of each, as the
+    /// lines of a file do.
     pub fn write_tile<T: Integer>(
         &mut self,
         messages: Range<usize>,
         offset: usize,
         tile: &[T],
     ) -> Result<()> {
-        // A part of the tile is first copied together, as lines a power of two apart would evict each other.
-        const LINES: usize = 512;
-        const WIDTH: usize = 32;
         check_nonzero("the number of messages of a tile", messages.len())?;
-        let (width, lines) = (messages.len(), tile.len() / messages.len());
+        let width = messages.len();
+        let lines = tile.len() / width;
         check_shape("the number of entries of a tile", lines * width, tile.len())?;
-        self.messages.check(messages.end - 1, offset, lines)?;
-        let mut part = vec![[T::wrap(0); WIDTH]; lines.min(LINES)];
-        let mut run = vec![T::wrap(0); part.len()];
-        for (index, tile) in tile.chunks(width.saturating_mul(LINES)).enumerate() {
-            let run = &mut run[..tile.len() / width];
-            for first in (0..width).step_by(WIDTH) {
-                let count = WIDTH.min(width - first);
-                for (to, line) in part.iter_mut().zip(tile.chunks_exact(width)) {
-                    to[..count].copy_from_slice(&line[first..first + count]);
-                }
-                for column in 0..count {
-                    run.iter_mut().zip(&part).for_each(|(to, line)| *to = line[column]);
-                    self.write_run(messages.start + first + column, offset + index * LINES, run)?;
-                }
-            }
+        self.store.check_range(messages.end - 1, offset, lines)?;
+        for (column, message) in messages.enumerate() {
+            let entries: Vec<T> = tile.chunks_exact(width).map(|line| line[column]).collect();
+            self.write_run(message, offset, &entries)?;
         }
         Ok(())
+    }
+
+    /// Fills `out` with the entries of a message from `offset` on, as centred integers: those of least magnitude that
+    /// stand for the elements. A [`narrow`](Self::narrow) dataset's are copied with no detour through the field.
+    ///
+    /// Returns `false` if an entry is not an integer that `T` holds. The contents of `out` are then meaningless.
+    #[doc(hidden)]
+    pub fn read_run<T: Integer>(&self, message: usize, offset: usize, out: &mut [T]) -> Result<bool> {
+        self.store.read_run(message, offset, out)
     }
 
     /// The bytes in which each entry of a message is held.
     pub fn entry_bytes(&self, message: usize) -> Result<usize> {
         check_index(message, self.messages())?;
-        Ok(match &self.messages {
+        Ok(match &self.store {
             Store::Words(_) => F::byte_len(),
             Store::Narrow(table) => table.entry_bytes(message),
         })
@@ -134,12 +134,12 @@ impl<F: Field> Dataset<F> {
 
     /// The number of messages; K in the paper.
     pub fn messages(&self) -> usize {
-        self.messages.shape().0
+        self.store.messages()
     }
 
     /// The length of a message; N in the paper.
     pub fn length(&self) -> usize {
-        self.messages.shape().1
+        self.store.length()
     }
 
     /// The instruction set that computes the answers: at first [`Backend::best`].
@@ -149,17 +149,20 @@ impl<F: Field> Dataset<F> {
 
     /// Forces an instruction set, which must be among [`Backend::available`]. The answers stay the same.
     ///
-    /// Until then, sums of narrow messages take the widest vectors that there are, even where no back end does.
+    /// Unless this is called, sums of narrow messages use the processor's widest vectors. That may be AVX-512 on a
+    /// processor without IFMA, where the best back end is AVX2.
     pub fn set_backend(&mut self, backend: Backend) -> Result<()> {
-        self.kernel = Kernel::new(self.kernel.modulus(), backend).map_err(lift)?;
+        self.kernel = Kernel::new(self.kernel.modulus(), backend).map_err(kernel_error)?;
         self.instructions = Instructions::of(backend);
         Ok(())
     }
 
     /// The listed messages as field elements: X_W, for a support W.
     pub fn select(&self, messages: &[usize]) -> Result<Matrix<F>> {
-        messages.iter().try_for_each(|&message| check_index(message, self.messages()))?;
-        Matrix::try_from_fn(messages.len(), self.length(), |i, j| self.messages.get(messages[i], j))
+        for &message in messages {
+            check_index(message, self.messages())?;
+        }
+        Matrix::try_from_fn(messages.len(), self.length(), |i, j| self.store.get(messages[i], j))
     }
 
     /// The answer to a query.
@@ -170,7 +173,7 @@ impl<F: Field> Dataset<F> {
         Ok(answer)
     }
 
-    /// Overwrites `answer` with the answer to a query, which spares the cost of fresh memory. It must have the right
+    /// Overwrites `answer` with the answer to a query, which saves the cost of fresh memory. It must have the right
     /// shape: an earlier answer to a query of as many rows, or one from [`Answer::zeros`].
     pub fn answer_into(&self, query: &Query<F>, answer: &mut Answer<F>) -> Result<()> {
         let mut pending = self.pending(query)?;
@@ -188,26 +191,34 @@ impl<F: Field> Dataset<F> {
         mut sink: impl FnMut(&Answer<F>) -> core::result::Result<(), E>,
     ) -> core::result::Result<(), E> {
         let mut pending = self.pending(query)?;
-        // Each piece reads its blocks' messages anew, so long rows go several at a time where the dataset dwarfs them.
-        let (entries, length, total) = ((PIECE_BYTES / F::byte_len()).max(1), self.length(), query.rows());
-        let rows = (entries / length).max((self.messages() / 64).clamp(1, 8));
-        let cols = if rows == 1 { entries } else { length };
+        let length = self.length();
+        let piece_entries = (PIECE_BYTES / F::byte_len()).max(1);
+        // Each piece reads its blocks' messages again, so it pays to compute even long rows several at a time. Up to 8
+        // may exceed the usual size of a piece, as long as they are at most a 64th of the dataset.
+        let least_rows = (self.messages() / 64).clamp(1, 8);
+        let piece_rows = (piece_entries / length).max(least_rows);
+        let piece_cols = if piece_rows == 1 { piece_entries } else { length };
+
+        let total_rows = query.rows();
         let mut piece = Answer::zeros(0, length)?;
-        for row in (0..total).step_by(rows) {
-            let at_row = pending;
-            for column in (0..length).step_by(cols) {
-                let shape = (rows.min(total - row), cols.min(length - column));
-                if shape != (piece.rows(), piece.cols()) {
-                    piece = Answer::zeros(shape.0, shape.1)?;
+        for first_row in (0..total_rows).step_by(piece_rows) {
+            let rows = piece_rows.min(total_rows - first_row);
+            // Every part of a long row starts from the same place in the query.
+            let at_first_row = pending;
+            for first_position in (0..length).step_by(piece_cols) {
+                let cols = piece_cols.min(length - first_position);
+                if piece.rows() != rows || piece.cols() != cols {
+                    piece = Answer::zeros(rows, cols)?;
                 }
-                pending = at_row;
-                pending.compute(self, column, &mut piece.rows)?;
+                pending = at_first_row;
+                pending.compute(self, first_position, &mut piece.rows)?;
                 sink(&piece)?;
             }
         }
         Ok(())
     }
 
+    /// All rows of the query, which must be for this many messages.
     fn pending<'a>(&self, query: &'a Query<F>) -> Result<Pending<'a, F>> {
         check_shape("the number of messages of the query", self.messages(), query.messages())?;
         Ok(Pending::new(query.blocks()))

@@ -1,4 +1,4 @@
-//! The client's secret.
+//! What the client wants to compute, and keeps secret from the server.
 
 use ark_std::vec::Vec;
 
@@ -25,7 +25,9 @@ impl<F: Field, C: Coefficients<F>> Demand<F, C> {
         F::self_check()?;
         let params = Params::new(messages, support.len(), coefficients.dimension())?;
         check_shape("the number of columns of V", support.len(), coefficients.length())?;
-        support.iter().try_for_each(|&index| check_index(index, messages))?;
+        for &index in &support {
+            check_index(index, messages)?;
+        }
         ascending_order(&support)?;
         Ok(Self {
             params,
@@ -38,7 +40,7 @@ impl<F: Field, C: Coefficients<F>> Demand<F, C> {
     /// This demand, of a client that already has these other `messages`, for
     /// [`KnownMessages`](crate::schemes::KnownMessages).
     ///
-    /// Like the support, they must be uniform and unknown to the server. One that knows them finds the support.
+    /// Like the support, they must be uniform and secret. A server that knows them can find the support.
     pub fn with_known_messages(self, messages: Vec<usize>) -> Result<Self> {
         self.with_side_information(SideInformation { messages, coefficients: None })
     }
@@ -65,7 +67,9 @@ impl<F: Field, C: Coefficients<F>> Demand<F, C> {
     }
 
     fn with_side_information(self, side: SideInformation<F>) -> Result<Self> {
-        side.messages.iter().try_for_each(|&index| check_index(index, self.params.messages()))?;
+        for &index in &side.messages {
+            check_index(index, self.params.messages())?;
+        }
         ascending_order(&side.messages)?;
         match ascending_order(&[self.support(), side.messages()].concat()) {
             Err(Error::RepeatedIndex { index }) => Err(Error::KnownInSupport { index }),

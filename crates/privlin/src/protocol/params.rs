@@ -61,7 +61,7 @@ impl Params {
         }
     }
 
-    /// Refuses, in the name of `scheme`, more known messages than lie outside the support.
+    /// Checks that `known` messages fit outside the support. The error names `scheme`.
     pub(crate) fn check_room_for_known(self, scheme: &str, known: usize) -> Result<()> {
         if known > self.messages - self.support_size {
             return Err(

@@ -24,14 +24,17 @@ impl<F: Field> Query<F> {
     pub fn new(messages: usize, mut blocks: Vec<Block<F>>) -> Result<Self> {
         check_nonzero("the number of messages K", messages)?;
         check_nonzero("the number of blocks", blocks.len())?;
-        blocks
-            .iter()
-            .flat_map(|block| block.messages().last())
-            .try_for_each(|&last| check_index(last, messages))?;
+        for block in &blocks {
+            if let Some(&last) = block.messages().last() {
+                check_index(last, messages)?;
+            }
+        }
         blocks.sort_unstable();
         blocks.dedup();
-        // By address first, so that a matrix that many blocks already share is hashed once.
-        let (mut by_address, mut by_value) = (HashMap::new(), HashSet::new());
+        // Make blocks with equal matrices share one. A matrix is looked up by its address first, so that one that many
+        // blocks already share is hashed only once.
+        let mut by_address = HashMap::new();
+        let mut by_value = HashSet::new();
         for block in &mut blocks {
             let kept = by_address.entry(Arc::as_ptr(&block.echelon));
             let first_equal = || Arc::clone(by_value.get_or_insert(Arc::clone(&block.echelon)));
@@ -40,7 +43,7 @@ impl<F: Field> Query<F> {
         Ok(Self { messages, blocks })
     }
 
-    /// For blocks that are already as [`new`](Self::new) leaves them. It looks at no matrix.
+    /// Skips the work of [`new`](Self::new), for blocks that are sorted and distinct, and share their equal matrices.
     pub(crate) fn from_canonical(messages: usize, blocks: Vec<Block<F>>) -> Self {
         Self { messages, blocks }
     }
@@ -65,7 +68,9 @@ impl<F: Field> Query<F> {
         let mut matrix = Matrix::from_fn(self.rows(), self.messages, |_, _| F::ZERO);
         let rows = self.blocks.iter().flat_map(|block| (0..block.rows()).map(|i| block.row(i)));
         for (i, row) in rows.enumerate() {
-            row.for_each(|(message, weight)| matrix[(i, message)] = weight);
+            for (message, weight) in row {
+                matrix[(i, message)] = weight;
+            }
         }
         matrix
     }

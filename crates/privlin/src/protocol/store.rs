@@ -1,18 +1,19 @@
-//! The two ways in which a dataset holds its messages.
+//! The two forms in which a dataset holds its messages.
 
 use ark_std::vec::Vec;
 use core::ops::RangeInclusive;
 
 use privlin_kernel::Modulus;
-use privlin_kernel::integers::{Run, Table};
+use privlin_kernel::integers::{Integer, Run, Table};
 
-use super::words::{Words, degree, element_of, integer_of, lift};
+use super::words::{Words, degree, element_of, integer_of, kernel_error};
 use crate::error::{Result, check_index};
 use crate::field::Field;
 
-/// The most entries that are converted at once.
-const STEP: usize = 1 << 12;
+/// The most field elements that are converted to integers at once.
+const CHUNK: usize = 1 << 12;
 
+/// A dataset's messages. Narrow storage turns into words when it is given an element that it cannot hold.
 #[derive(Clone, Debug)]
 pub(super) enum Store<F> {
     /// Any elements, at the field's width.
@@ -22,6 +23,7 @@ pub(super) enum Store<F> {
 }
 
 impl<F: Field> Store<F> {
+    /// Zeros, in narrow storage unless the field is an extension.
     pub(super) fn narrow(
         bounds: &mut dyn ExactSizeIterator<Item = RangeInclusive<i128>>,
         length: usize,
@@ -29,15 +31,21 @@ impl<F: Field> Store<F> {
         if degree::<F>() > 1 {
             return Words::zeros(bounds.len(), length).map(Self::Words);
         }
-        let modulus = Modulus::new(F::characteristic()).map_err(lift)?;
-        Table::zeros(&modulus, bounds, length).map(Self::Narrow).map_err(lift)
+        let modulus = Modulus::new(F::characteristic()).map_err(kernel_error)?;
+        Table::zeros(&modulus, bounds, length).map(Self::Narrow).map_err(kernel_error)
     }
 
-    /// The messages, and the entries of each.
-    pub(super) fn shape(&self) -> (usize, usize) {
+    pub(super) fn messages(&self) -> usize {
         match self {
-            Self::Words(words) => (words.rows(), words.cols()),
-            Self::Narrow(table) => (table.rows(), table.cols()),
+            Self::Words(words) => words.rows(),
+            Self::Narrow(table) => table.rows(),
+        }
+    }
+
+    pub(super) fn length(&self) -> usize {
+        match self {
+            Self::Words(words) => words.cols(),
+            Self::Narrow(table) => table.cols(),
         }
     }
 
@@ -49,20 +57,41 @@ impl<F: Field> Store<F> {
     }
 
     /// Checks that a message has `len` entries from `offset` on.
-    pub(super) fn check(&self, message: usize, offset: usize, len: usize) -> Result<()> {
-        let (messages, length) = self.shape();
-        check_index(message, messages)?;
-        len.checked_sub(1).map_or(Ok(()), |last| check_index(offset.saturating_add(last), length))
+    pub(super) fn check_range(&self, message: usize, offset: usize, len: usize) -> Result<()> {
+        check_index(message, self.messages())?;
+        match len.checked_sub(1) {
+            Some(last) => check_index(offset.saturating_add(last), self.length()),
+            None => Ok(()),
+        }
+    }
+
+    /// See [`Dataset::read_run`](super::Dataset::read_run).
+    pub(super) fn read_run<T: Integer>(&self, message: usize, offset: usize, out: &mut [T]) -> Result<bool> {
+        self.check_range(message, offset, out.len())?;
+        if out.is_empty() {
+            return Ok(true);
+        }
+        let positions = offset..offset + out.len();
+        let mut buffer = Vec::new();
+        Ok(match self {
+            Self::Narrow(table) => table.read(message, positions, &mut buffer).convert_into(out),
+            Self::Words(words) => {
+                words.read_integers(message, positions, &mut buffer) && Run::I128(&buffer).convert_into(out)
+            }
+        })
     }
 
     pub(super) fn write(&mut self, message: usize, offset: usize, entries: &[F]) -> Result<()> {
-        self.check(message, offset, entries.len())?;
-        for (entries, offset) in entries.chunks(STEP).zip((0..).map(|step| offset + step * STEP)) {
+        self.check_range(message, offset, entries.len())?;
+        for (index, entries) in entries.chunks(CHUNK).enumerate() {
+            let offset = offset + index * CHUNK;
             if let Self::Narrow(table) = self {
                 let integers = entries.iter().map(|&entry| integer_of(entry, table.centred()));
                 match integers.collect::<Option<Vec<i128>>>() {
-                    Some(integers) => table.write(message, offset, Run::I128(&integers)).map_err(lift)?,
-                    None => *self = Self::Words(widened(table)?),
+                    Some(integers) => {
+                        table.write(message, offset, Run::I128(&integers)).map_err(kernel_error)?
+                    }
+                    None => *self = Self::Words(to_words(table)?),
                 }
             }
             if let Self::Words(words) = self {
@@ -73,16 +102,17 @@ impl<F: Field> Store<F> {
     }
 
     pub(super) fn write_run(&mut self, message: usize, offset: usize, run: Run<'_>) -> Result<()> {
-        self.check(message, offset, run.len())?;
+        self.check_range(message, offset, run.len())?;
         match self {
             _ if run.is_empty() => Ok(()),
             Self::Words(words) => words.write_run(message, offset, run),
-            Self::Narrow(table) => table.write(message, offset, run).map_err(lift),
+            Self::Narrow(table) => table.write(message, offset, run).map_err(kernel_error),
         }
     }
 }
 
-fn widened<F: Field>(table: &Table) -> Result<Words<F>> {
+/// A copy of narrow messages at the full width of the field.
+fn to_words<F: Field>(table: &Table) -> Result<Words<F>> {
     let mut words = Words::zeros(table.rows(), table.cols())?;
     let mut buffer = Vec::new();
     for row in 0..table.rows() {

@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use ark_ff::{PrimeField, Zero};
 use privlin_kernel::integers::{Centred, Run};
-use privlin_kernel::{Error as KernelError, Modulus, Rows};
+use privlin_kernel::{Error as KernelError, Kernel, Modulus, Product, Rows};
 
 use crate::error::{Error, Result, check_index};
 use crate::field::{Field, basis_element};
@@ -18,22 +18,23 @@ use crate::matrix::Matrix;
 /// A matrix over `F`, in 4 bytes a coordinate for a prime of up to 32 bits, and else 8 for each 64 bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Words<F> {
-    pub(super) planes: Rows,
+    /// One row of the kernel for each coordinate of each row; see [`coordinate_rows`].
+    pub(super) coordinates: Rows,
     field: PhantomData<F>,
 }
 
-/// The kernel's rows for each row over `F`.
+/// The number of coordinates of an element: 1 in a prime field.
 pub(super) fn degree<F: Field>() -> usize {
     F::extension_degree() as usize
 }
 
-/// The kernel's rows for one row over `F`.
-pub(super) fn planes_of<F: Field>(row: usize) -> Range<usize> {
+/// The kernel's rows that hold the coordinates of one row over `F`.
+pub(super) fn coordinate_rows<F: Field>(row: usize) -> Range<usize> {
     row * degree::<F>()..(row + 1) * degree::<F>()
 }
 
-/// The kernel's refusals, under the names that this crate has for them where it has one.
-pub(super) fn lift(error: KernelError) -> Error {
+/// Converts an error of the kernel, to this crate's own variant where there is one.
+pub(super) fn kernel_error(error: KernelError) -> Error {
     match error {
         KernelError::OutOfMemory { bytes } => Error::TooLarge { what: "bytes", count: bytes as u128 },
         KernelError::NotReduced { .. } => Error::NonCanonicalElement,
@@ -44,20 +45,22 @@ pub(super) fn lift(error: KernelError) -> Error {
 impl<F: Field> Words<F> {
     pub(super) fn zeros(rows: usize, cols: usize) -> Result<Self> {
         let too_large = Error::TooLarge { what: "entries", count: rows as u128 * cols as u128 };
-        let modulus = Modulus::new(F::characteristic()).map_err(lift)?;
-        let planes = Rows::zeros(&modulus, rows.saturating_mul(degree::<F>()), cols).or(Err(too_large))?;
-        Ok(Self { planes, field: PhantomData })
+        let modulus = Modulus::new(F::characteristic()).map_err(kernel_error)?;
+        let coordinates =
+            Rows::zeros(&modulus, rows.saturating_mul(degree::<F>()), cols).or(Err(too_large))?;
+        Ok(Self { coordinates, field: PhantomData })
     }
 
     pub(super) fn rows(&self) -> usize {
-        self.planes.rows() / degree::<F>()
+        self.coordinates.rows() / degree::<F>()
     }
 
     pub(super) fn cols(&self) -> usize {
-        self.planes.cols()
+        self.coordinates.cols()
     }
 
-    /// Overwrites `len` entries of a row. `encode` gets an entry's place among them, a coordinate and its words.
+    /// Overwrites `len` entries of a row. `encode(at, coordinate, words)` must fill `words` with that coordinate of the
+    /// entry at `offset + at`.
     fn write_with(
         &mut self,
         row: usize,
@@ -68,15 +71,15 @@ impl<F: Field> Words<F> {
         check_index(row, self.rows())?;
         let Some(last) = len.checked_sub(1) else { return Ok(()) };
         check_index(offset.saturating_add(last), self.cols())?;
-        planes_of::<F>(row).enumerate().try_for_each(|(coordinate, plane)| {
+        for (coordinate, kernel_row) in coordinate_rows::<F>(row).enumerate() {
             let fill = |words: &mut [u32]| {
-                words
-                    .chunks_exact_mut(width::<F>())
-                    .enumerate()
-                    .for_each(|(at, words)| encode(at, coordinate, words));
+                for (at, words) in words.chunks_exact_mut(coordinate_words::<F>()).enumerate() {
+                    encode(at, coordinate, words);
+                }
             };
-            self.planes.write(plane, offset..offset + len, fill).map_err(lift)
-        })
+            self.coordinates.write(kernel_row, offset..offset + len, fill).map_err(kernel_error)?;
+        }
+        Ok(())
     }
 
     pub(super) fn write(&mut self, row: usize, offset: usize, entries: &[F]) -> Result<()> {
@@ -85,36 +88,43 @@ impl<F: Field> Words<F> {
         })
     }
 
-    /// Integers need no detour through Montgomery form. The entries must be there.
+    /// Overwrites entries of a row with integers, without making field elements of them. The caller checks the range.
     pub(super) fn write_run(&mut self, row: usize, offset: usize, run: Run<'_>) -> Result<()> {
-        let centred = Centred::new(self.planes.modulus());
-        planes_of::<F>(row).enumerate().try_for_each(|(coordinate, plane)| {
+        let centred = Centred::new(self.coordinates.modulus());
+        for (coordinate, kernel_row) in coordinate_rows::<F>(row).enumerate() {
             let fill = |words: &mut [u32]| match coordinate {
                 0 => centred.write_words(run, words),
                 _ => words.fill(0),
             };
-            self.planes.write(plane, offset..offset + run.len(), fill).map_err(lift)
-        })
+            self.coordinates.write(kernel_row, offset..offset + run.len(), fill).map_err(kernel_error)?;
+        }
+        Ok(())
     }
 
     /// Overwrites entries of a row with their bytes, and refuses a coordinate that is not below the modulus.
     pub(super) fn write_bytes(&mut self, row: usize, offset: usize, bytes: &[u8]) -> Result<()> {
-        let quads = bytes.as_chunks().0;
+        let word_bytes = bytes.as_chunks().0;
         self.write_with(row, offset, bytes.len() / F::byte_len(), |at, coordinate, words| {
-            let quads = &quads[(at * degree::<F>() + coordinate) * width::<F>()..][..width::<F>()];
-            words.iter_mut().zip(quads).for_each(|(word, &quad)| *word = u32::from_le_bytes(quad));
+            let start = (at * degree::<F>() + coordinate) * coordinate_words::<F>();
+            for (word, &bytes) in words.iter_mut().zip(&word_bytes[start..][..coordinate_words::<F>()]) {
+                *word = u32::from_le_bytes(bytes);
+            }
         })
     }
 
     /// The words of each coordinate of an entry.
     fn entry(&self, row: usize, col: usize) -> impl Iterator<Item = &[u32]> {
-        planes_of::<F>(row).map(move |plane| &self.planes.row(plane)[col * width::<F>()..][..width::<F>()])
+        coordinate_rows::<F>(row).map(move |kernel_row| {
+            &self.coordinates.row(kernel_row)[col * coordinate_words::<F>()..][..coordinate_words::<F>()]
+        })
     }
 
     /// Appends the bytes of all entries, row by row.
     pub(super) fn append_bytes(&self, out: &mut Vec<u8>) {
         out.reserve(self.rows() * self.cols() * F::byte_len());
-        (0..self.rows()).for_each(|row| self.append_row(row, 0..self.cols(), out));
+        for row in 0..self.rows() {
+            self.append_row(row, 0..self.cols(), out);
+        }
     }
 
     /// Appends the bytes of some entries of a row.
@@ -123,19 +133,26 @@ impl<F: Field> Words<F> {
         if degree::<F>() == 1 {
             append(self.span(row, cols));
         } else {
-            cols.for_each(|col| self.entry(row, col).for_each(&mut append));
+            for col in cols {
+                for words in self.entry(row, col) {
+                    append(words);
+                }
+            }
         }
     }
 
-    fn span(&self, plane: usize, cols: Range<usize>) -> &[u32] {
-        &self.planes.row(plane)[cols.start * width::<F>()..cols.end * width::<F>()]
+    /// The words of the columns `cols` in one row of the kernel.
+    fn span(&self, kernel_row: usize, cols: Range<usize>) -> &[u32] {
+        &self.coordinates.row(kernel_row)
+            [cols.start * coordinate_words::<F>()..cols.end * coordinate_words::<F>()]
     }
 
-    /// Replaces `out` by some entries of a row as centred integers, and says whether all are such.
+    /// Replaces `out` by some entries of a row as centred integers. Returns `false` if an entry lies outside the prime
+    /// field, or is too large for `i128`.
     pub(super) fn read_integers(&self, row: usize, cols: Range<usize>, out: &mut Vec<i128>) -> bool {
-        let span = |plane| self.span(plane, cols.clone());
-        planes_of::<F>(row).skip(1).flat_map(span).all(|&word| word == 0)
-            && Centred::new(self.planes.modulus()).read_words(span(row * degree::<F>()), out)
+        let span = |kernel_row| self.span(kernel_row, cols.clone());
+        coordinate_rows::<F>(row).skip(1).flat_map(span).all(|&word| word == 0)
+            && Centred::new(self.coordinates.modulus()).read_words(span(row * degree::<F>()), out)
     }
 
     /// One entry, as a field element.
@@ -149,31 +166,46 @@ impl<F: Field> Words<F> {
         });
         F::from_base_prime_field_elems(coordinates).expect("the kernel's elements are below the modulus")
     }
+
+    /// `weights` times the listed rows, which must exist. Every recovery computes its results with this.
+    pub(super) fn combine(&self, kernel: &Kernel, weights: &Matrix<F>, rows: &[usize]) -> Result<Self> {
+        let matrix = kernel_weights(kernel.modulus(), weights, 0..weights.rows())?;
+        let matrix = kernel.prepare(&matrix, self.cols()).map_err(kernel_error)?;
+        let terms: Vec<usize> = rows.iter().copied().flat_map(coordinate_rows::<F>).collect();
+        let mut out = Self::zeros(weights.rows(), self.cols())?;
+        let product = Product::new(&matrix, &terms);
+        self.coordinates.combine(&[product], &mut out.coordinates, 0).map_err(kernel_error)?;
+        Ok(out)
+    }
 }
 
-/// The rows `rows` of `matrix`, as weights for the kernel.
-pub(super) fn weights<F: Field>(modulus: &Modulus, matrix: &Matrix<F>, rows: Range<usize>) -> Result<Rows> {
+/// Some rows of `matrix` as a matrix over the prime field, in which each weight has become an e×e square.
+pub(super) fn kernel_weights<F: Field>(
+    modulus: &Modulus,
+    matrix: &Matrix<F>,
+    rows: Range<usize>,
+) -> Result<Rows> {
     let e = degree::<F>();
-    let mut planes = Rows::zeros(modulus, rows.len() * e, matrix.cols() * e).map_err(lift)?;
+    let mut coordinates = Rows::zeros(modulus, rows.len() * e, matrix.cols() * e).map_err(kernel_error)?;
     for (i, row) in rows.enumerate() {
-        for (coordinate, plane) in planes_of::<F>(i).enumerate() {
+        for (coordinate, kernel_row) in coordinate_rows::<F>(i).enumerate() {
             let fill = |words: &mut [u32]| {
-                for (at, words) in words.chunks_exact_mut(width::<F>()).enumerate() {
+                for (at, words) in words.chunks_exact_mut(coordinate_words::<F>()).enumerate() {
                     encode(times_basis(matrix.row(row)[at / e], at % e), coordinate, words);
                 }
             };
-            planes.write(plane, 0..matrix.cols() * e, fill).map_err(lift)?;
+            coordinates.write(kernel_row, 0..matrix.cols() * e, fill).map_err(kernel_error)?;
         }
     }
-    Ok(planes)
+    Ok(coordinates)
 }
 
-/// The integers of least magnitude that stand for the elements of the prime field.
+/// The conversion between the prime field and *centred* integers: those of least magnitude that stand for its elements.
 pub(crate) fn centred<F: Field>() -> Result<Centred> {
-    Ok(Centred::new(&Modulus::new(F::characteristic()).map_err(lift)?))
+    Ok(Centred::new(&Modulus::new(F::characteristic()).map_err(kernel_error)?))
 }
 
-/// `F::from(value)`, which divides in 128 bits even where 64 would do.
+/// The same as `F::from(value)`, but it avoids a division of 128 bits where the value fits in 64.
 pub(crate) fn element_of<F: Field>(value: i128) -> F {
     i64::try_from(value).map_or_else(|_| F::from(value), F::from)
 }
@@ -190,20 +222,22 @@ fn times_basis<F: Field>(weight: F, place: usize) -> F {
     if degree::<F>() == 1 { weight } else { weight * basis_element::<F>(place) }
 }
 
-/// The words in a coordinate.
-fn width<F: Field>() -> usize {
+/// The number of 32-bit words in a coordinate.
+fn coordinate_words<F: Field>() -> usize {
     F::byte_len() / degree::<F>() / size_of::<u32>()
 }
 
+/// Fills `words` with one coordinate of `element`.
 fn encode<F: Field>(element: F, coordinate: usize, words: &mut [u32]) {
     let coordinate = element.to_base_prime_field_elements().nth(coordinate);
-    split(
-        coordinate.expect("an element has as many coordinates as the degree").into_bigint().as_ref(),
-        words,
-    );
+    let number = coordinate.expect("an element has as many coordinates as the degree").into_bigint();
+    split_limbs(number.as_ref(), words);
 }
 
+/// Fills `words` with the halves of `limbs`, least significant first.
 #[inline]
-fn split(limbs: &[u64], words: &mut [u32]) {
-    words.iter_mut().enumerate().for_each(|(i, word)| *word = (limbs[i / 2] >> (32 * (i % 2))) as u32);
+fn split_limbs(limbs: &[u64], words: &mut [u32]) {
+    for (i, word) in words.iter_mut().enumerate() {
+        *word = (limbs[i / 2] >> (32 * (i % 2))) as u32;
+    }
 }

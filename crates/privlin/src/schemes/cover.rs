@@ -35,6 +35,7 @@ impl Cover {
     /// downloaded whole another, and the `matrix` V is paid for once if there is any set.
     ///
     /// The layout shows the prices, so they must not depend on which messages are chosen.
+    #[doc(hidden)]
     pub fn layout_by_prices(params: Params, set: u128, message: u128, matrix: u128) -> Layout {
         Layout::plan_cover(params, Prices { set, message, matrix })
     }

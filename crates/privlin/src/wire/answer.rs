@@ -1,4 +1,4 @@
-//! An answer: a header that names its query, the entries, and a checksum of both.
+//! An answer in version 1: a header that names its query, the entries, and a checksum of both.
 
 use ark_std::vec::Vec;
 use core::hash::Hasher;
@@ -7,7 +7,7 @@ use twox_hash::XxHash64;
 
 use super::header::Kind;
 use super::reader::{Bytes, Reader};
-use super::stream::{Stream, pull};
+use super::stream::{Stream, with_stream};
 use super::{CHECKSUM, Fault, Request, checksum, final_checksum};
 use crate::code::Coefficients;
 use crate::error::{Error, Result, check_shape};
@@ -16,7 +16,7 @@ use crate::matrix::Matrix;
 use crate::protocol::{Answer, Combination, Dataset, Demand, Gatherer, Values};
 
 /// The most entries that are read from a source at once.
-const STEP: usize = 1 << 12;
+const ENTRIES_PER_READ: usize = 1 << 12;
 
 impl<F: Field> Request<F> {
     /// The exact number of bytes of the answer, or `u64::MAX` if it has more.
@@ -56,8 +56,9 @@ impl<F: Field> Request<F> {
         self.frame_answer(entries, sink)
     }
 
-    /// As [`stream_answer`](Self::stream_answer), for an answer that is computed elsewhere. `entries` must pass all
-    /// of them on, row by row, as [`Answer::write_entries`] writes them.
+    /// As [`stream_answer`](Self::stream_answer), for an answer that is computed elsewhere. `entries` is handed a
+    /// sink, and must give it all the answer's entries, row by row, as [`Answer::write_entries`] writes them.
+    #[doc(hidden)]
     pub fn frame_answer<E>(
         &self,
         entries: impl FnOnce(&mut dyn FnMut(&[u8]) -> core::result::Result<(), E>) -> core::result::Result<(), E>,
@@ -76,15 +77,16 @@ impl<F: Field> Request<F> {
     /// Decodes the answer to this request, and refuses the answer to any other.
     pub fn decode_answer(&self, bytes: &[u8]) -> Result<Answer<F>> {
         let mut reader = self.read_answer_header(bytes)?;
-        let (rows, cols) = (self.query.rows(), self.table.length);
+        let rows = self.query.rows();
+        let cols = self.table.length;
         let parse = |entries: &[u8]| Answer::from_entries(rows, cols, entries);
-        let answer = reader.elements::<F, _>("the answer's rows", (rows, cols), parse)?;
+        let answer = reader.elements::<F, _>("the answer's rows", rows, cols, parse)?;
         reader.finish()?;
         Ok(answer)
     }
 
     /// Z = V·X_W from the answer to this request, as [`decode_answer`](Self::decode_answer) and
-    /// [`Query::recover`](crate::Query::recover) give it, but in memory that follows the results and not the answer.
+    /// [`Query::recover`](crate::Query::recover) give it, but memory grows only with Z, and not with the answer.
     /// Every row is checked, whether or not it is needed.
     ///
     /// `source` is as for [`packed::Request::recover`](super::packed::Request::recover).
@@ -95,19 +97,21 @@ impl<F: Field> Request<F> {
     ) -> core::result::Result<Matrix<F>, E> {
         check_shape("the number of messages of the query", demand.params().messages(), self.table.messages)?;
         let combination = Combination::find(self.query.blocks(), demand.support(), &demand.matrix())?;
-        pull(source, |stream| self.gather(stream, &combination))
+        with_stream(source, |stream| self.gather(stream, &combination))
     }
 
     fn gather(&self, stream: &mut Stream<'_>, combination: &Combination<F>) -> Result<Matrix<F>> {
-        let (header, length) = (self.answer_header().len(), self.table.length);
-        self.read_answer_header(stream.peek(header))?;
-        stream.bytes("the header", header)?;
+        let header_len = self.answer_header().len();
+        let length = self.table.length;
+        self.read_answer_header(stream.peek(header_len))?;
+        stream.bytes("the header", header_len)?;
         let mut gatherer = Gatherer::new(combination, length)?;
         gatherer.start(0..length)?;
         for row in 0..self.query.rows() {
             let wanted = gatherer.wants(row);
-            for offset in (0..length).step_by(STEP) {
-                let bytes = stream.elements::<F>("the answer's rows", STEP.min(length - offset))?;
+            for offset in (0..length).step_by(ENTRIES_PER_READ) {
+                let bytes =
+                    stream.elements::<F>("the answer's rows", ENTRIES_PER_READ.min(length - offset))?;
                 if wanted {
                     gatherer.take(offset, Values::Elements(bytes))?;
                 }
@@ -120,16 +124,16 @@ impl<F: Field> Request<F> {
 
     fn answer_header(&self) -> Vec<u8> {
         let mut out = Kind::ANSWER.write::<F>(self.table);
-        out.extend(
-            [final_checksum(&self.bytes), self.query.rows() as u64].into_iter().flat_map(u64::to_le_bytes),
-        );
+        out.extend(final_checksum(&self.bytes).to_le_bytes());
+        out.extend((self.query.rows() as u64).to_le_bytes());
         out
     }
 
-    /// A reader placed after the header.
+    /// Checks that the header is that of the answer to this request, and returns a reader of what follows.
     fn read_answer_header<'a>(&self, bytes: &'a [u8]) -> Result<Reader<'a>> {
         let mut reader = Kind::ANSWER.read::<F>(bytes, self.table)?;
-        let (expected, found) = (final_checksum(&self.bytes), reader.word("the header")?);
+        let expected = final_checksum(&self.bytes);
+        let found = reader.word("the header")?;
         if found != expected {
             return Err(Fault::OtherQuery { expected, found }.into());
         }

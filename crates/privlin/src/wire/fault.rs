@@ -8,7 +8,7 @@ pub enum Fault {
     #[error("these bytes are not a privlin {what}: they do not start with {magic}")]
     Magic { what: &'static str, magic: &'static str },
 
-    #[error("the bytes are in format version {found}, and {}", wanted(*found))]
+    #[error("the bytes are in format version {found}, and {}", expected_version(*found))]
     Version { found: u32 },
 
     #[error("the bytes are for a different field: its fingerprint is {found:016x}, not {expected:016x}")]
@@ -60,8 +60,8 @@ pub enum Fault {
     OverBudget { budget: usize },
 }
 
-/// A decoder that refuses one of the two versions is the other's.
-fn wanted(found: u32) -> &'static str {
+/// The end of the message for a wrong version. If version 1 or 2 was refused, the decoder was that of the other one.
+fn expected_version(found: u32) -> &'static str {
     match found {
         super::VERSION => "should be in version 2",
         super::packed::VERSION => "should be in version 1",

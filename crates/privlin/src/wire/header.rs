@@ -22,7 +22,9 @@ impl TableId {
         Self::with_fingerprint(messages, length, checksum(description))
     }
 
-    /// The table whose description has this [`fingerprint`](Self::fingerprint), for a worker that lacks the rest.
+    /// The table whose description has this [`fingerprint`](Self::fingerprint), for a worker that holds a shard and
+    /// does not have the description.
+    #[doc(hidden)]
     pub fn with_fingerprint(messages: usize, length: usize, fingerprint: u64) -> Self {
         Self { messages, length, fingerprint }
     }
@@ -63,43 +65,46 @@ impl Kind {
         [self.magic.as_bytes(), &self.version.to_le_bytes()].concat()
     }
 
-    /// Looks at as much of the magic as is there, so that short bytes of another kind are not called truncated.
+    /// Checks as much of the magic as is there, so that a few foreign bytes are reported as foreign, not as truncated.
     pub(super) fn check_magic(self, bytes: &[u8]) -> Result<()> {
         let Self { what, magic, .. } = self;
         let matches = bytes.iter().zip(magic.as_bytes()).all(|(found, expected)| found == expected);
         if matches { Ok(()) } else { Err(Fault::Magic { what, magic }.into()) }
     }
 
-    /// Passes over the magic, and checks the version.
+    /// Skips the magic, and checks the version.
     pub(super) fn read_start(self, bytes: &mut impl Bytes) -> Result<()> {
         bytes.bytes("the header", self.magic.len())?;
         let found = u32::from_le_bytes(bytes.array("the header")?);
         if found == self.version { Ok(()) } else { Err(Fault::Version { found }.into()) }
     }
 
+    /// The whole header: the magic, the version, the field and the table.
     pub(super) fn write<F: Field>(self, table: TableId) -> Vec<u8> {
         let mut out = self.start();
         let (messages, length) = table.shape();
-        out.extend(
-            [fingerprint::<F>(), messages, length, table.fingerprint].into_iter().flat_map(u64::to_le_bytes),
-        );
+        for word in [field_fingerprint::<F>(), messages, length, table.fingerprint] {
+            out.extend(word.to_le_bytes());
+        }
         out
     }
 
-    /// A reader placed after the header.
+    /// Checks the header, and returns a reader of what follows.
     pub(super) fn read<F: Field>(self, bytes: &[u8], table: TableId) -> Result<Reader<'_>> {
         self.check_magic(bytes)?;
         let mut reader = Reader::new(bytes);
         self.read_start(&mut reader)?;
         let mut word = || reader.word("the header");
-        let (field, shape, found) = (word()?, (word()?, word()?), word()?);
-        // The shape comes first: a table's field is more likely the effect of a mix-up than its cause.
+        let field = word()?;
+        let shape = (word()?, word()?);
+        let fingerprint = word()?;
+        // The shape is checked first. A query for another table often has another field too, but the table is the cause.
         if shape != table.shape() {
             Err(Fault::TableShape { expected: table.shape(), found: shape }.into())
-        } else if field != fingerprint::<F>() {
-            Err(Fault::Field { expected: fingerprint::<F>(), found: field }.into())
-        } else if found != table.fingerprint {
-            Err(Fault::Table { expected: table.fingerprint, found }.into())
+        } else if field != field_fingerprint::<F>() {
+            Err(Fault::Field { expected: field_fingerprint::<F>(), found: field }.into())
+        } else if fingerprint != table.fingerprint {
+            Err(Fault::Table { expected: table.fingerprint, found: fingerprint }.into())
         } else {
             Ok(reader)
         }
@@ -108,13 +113,15 @@ impl Kind {
 
 /// The checksum of the degree, of −1, and of the products of the basis elements. Those fix all arithmetic, so two
 /// extensions of one order by different polynomials differ.
-fn fingerprint<F: Field>() -> u64 {
+fn field_fingerprint<F: Field>() -> u64 {
     let degree = F::extension_degree() as usize;
     let basis: Vec<F> = (0..degree).map(basis_element).collect();
     let mut bytes = Vec::from((degree as u32).to_le_bytes());
     (-F::ONE).write_bytes(&mut bytes);
     for left in &basis {
-        basis.iter().for_each(|right| (*left * right).write_bytes(&mut bytes));
+        for right in &basis {
+            (*left * right).write_bytes(&mut bytes);
+        }
     }
     checksum(&bytes)
 }

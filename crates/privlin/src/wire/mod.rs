@@ -1,7 +1,7 @@
 //! Queries and answers as bytes: version 1 here, and version 2 in [`packed`]. `docs/format.md` gives the layouts.
 //!
 //! A query has exactly one encoding, and the decoders take no other, so the bytes show nothing that the query does
-//! not. They trust no count before they have compared it with the bytes at hand.
+//! not. A decoder allocates nothing for a count until it has checked that enough bytes follow.
 //!
 //! ```
 //! # use privlin::{fields::Goldilocks as F, rand::{SeedableRng, rngs::StdRng}, schemes::Cover, *};
@@ -53,7 +53,7 @@ pub fn checksum(bytes: &[u8]) -> u64 {
     twox_hash::XxHash64::oneshot(0, bytes)
 }
 
-/// The checksum that ends a query, by which an answer names it.
+/// The checksum at the end of a query. An answer repeats it, to say which query it answers.
 fn final_checksum(query: &[u8]) -> u64 {
     u64::from_le_bytes(*query.last_chunk().expect("a query ends in its checksum"))
 }
@@ -93,12 +93,17 @@ impl<F: Field> Request<F> {
 
     /// The bytes of memory that it holds, with its [`bytes`](Self::bytes).
     pub fn memory(&self) -> usize {
-        let (blocks, mut seen) = (self.query.blocks(), HashSet::new());
-        let each = blocks.iter().map(|block| {
-            let is_new = seen.insert(core::ptr::from_ref(block.echelon()));
-            cost::<usize>(block.messages().len()) + if is_new { echelon_cost(block.echelon()) } else { 0 }
-        });
-        self.bytes.capacity() + cost::<Block<F>>(blocks.len()) + each.sum::<usize>()
+        let blocks = self.query.blocks();
+        let mut memory = self.bytes.capacity() + cost::<Block<F>>(blocks.len());
+        let mut counted = HashSet::new();
+        for block in blocks {
+            memory += cost::<usize>(block.messages().len());
+            // A matrix that several blocks share counts once.
+            if counted.insert(core::ptr::from_ref(block.echelon())) {
+                memory += echelon_cost(block.echelon());
+            }
+        }
+        memory
     }
 
     /// What the client sends.

@@ -5,11 +5,11 @@ use crate::error::{Error, Result};
 use crate::field::Field;
 
 /// The bytes of an index or a count.
-pub(super) const NUMBER: u64 = 4;
+pub(super) const NUMBER_BYTES: u64 = 4;
 
-/// Bytes that are read in order, from memory or from a source. `what` names them, should they be missing.
+/// Bytes that are read in order, from memory or from a source. `what` names them in the error if they are missing.
 pub(super) trait Bytes {
-    /// How many have been read.
+    /// How many bytes have been read.
     fn position(&self) -> usize;
 
     fn bytes(&mut self, what: &'static str, len: usize) -> Result<&[u8]>;
@@ -19,11 +19,13 @@ pub(super) trait Bytes {
         Ok(core::array::from_fn(|at| bytes[at]))
     }
 
+    /// A number of eight bytes.
     fn word(&mut self, what: &'static str) -> Result<u64> {
         self.array(what).map(u64::from_le_bytes)
     }
 }
 
+/// Bytes that are all in memory.
 pub(super) struct Reader<'a> {
     bytes: &'a [u8],
     offset: usize,
@@ -36,7 +38,8 @@ impl<'a> Reader<'a> {
 
     /// Checks that `len` more bytes follow.
     pub(super) fn expect(&self, what: &'static str, len: u64) -> Result<()> {
-        let (needed, found) = (len.saturating_add(self.offset as u64), self.bytes.len() as u64);
+        let needed = len.saturating_add(self.offset as u64);
+        let found = self.bytes.len() as u64;
         if needed <= found { Ok(()) } else { Err(Fault::Truncated { what, needed, found }.into()) }
     }
 
@@ -47,6 +50,7 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
+    /// An index or a count of version 1.
     pub(super) fn number(&mut self, what: &'static str) -> Result<usize> {
         Ok(u32::from_le_bytes(self.array(what)?) as usize)
     }
@@ -56,23 +60,25 @@ impl<'a> Reader<'a> {
         what: &'static str,
         count: usize,
     ) -> Result<impl Iterator<Item = usize> + use<'a>> {
-        let (numbers, _) = self.take(what, count as u64 * NUMBER)?.as_chunks();
+        let (numbers, _) = self.take(what, count as u64 * NUMBER_BYTES)?.as_chunks();
         Ok(numbers.iter().map(|&bytes| u32::from_le_bytes(bytes) as usize))
     }
 
-    /// Hands the bytes of `rows` × `cols` elements to `parse`, and adds the place to its refusal of an element.
+    /// Hands the bytes of `rows` × `cols` elements to `parse`. If an element is refused, the error gives its offset.
     pub(super) fn elements<F: Field, T>(
         &mut self,
         what: &'static str,
-        (rows, cols): (usize, usize),
+        rows: usize,
+        cols: usize,
         parse: impl FnOnce(&[u8]) -> Result<T>,
     ) -> Result<T> {
-        let (start, size) = (self.offset, F::byte_len());
+        let start = self.offset;
+        let size = F::byte_len();
         let bytes = self.take(what, (rows as u64).saturating_mul(cols as u64).saturating_mul(size as u64))?;
         parse(bytes).map_err(|error| locate_element::<F>(error, bytes, start))
     }
 
-    /// Reads the checksum, which must be the end. It is checked last, as any other fault is the better message.
+    /// Reads the checksum, which must be the end. It is checked last, since any other fault says more.
     pub(super) fn finish(mut self) -> Result<()> {
         let computed = checksum(&self.bytes[..self.offset]);
         let stated = self.word("the checksum")?;
@@ -94,7 +100,8 @@ impl Bytes for Reader<'_> {
     }
 }
 
-/// The place of the first element of `bytes`, which begin at `start`, that is not below the modulus; or else `error`.
+/// An error with the offset of the first element that is not below the modulus, or `error` if there is none. `bytes`
+/// begin at the offset `start`.
 pub(super) fn locate_element<F: Field>(error: Error, bytes: &[u8], start: usize) -> Error {
     let refused = bytes.chunks(F::byte_len()).position(|element| F::from_bytes(element).is_err());
     refused.map_or(error, |at| Fault::Element { offset: start.saturating_add(at * F::byte_len()) }.into())

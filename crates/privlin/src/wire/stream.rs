@@ -11,30 +11,48 @@ use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::protocol::Answer;
 
-const BUFFER: usize = 1 << 16;
+const BUFFER_BYTES: usize = 1 << 16;
 
+/// Reads from a source, and keeps a running checksum of what has been read.
+///
+/// Within the buffer, `hashed ≤ taken ≤ filled`.
 pub(super) struct Stream<'a> {
     source: &'a mut dyn FnMut(&mut [u8]) -> usize,
     buffer: Vec<u8>,
-    /// The bytes before the buffer.
+    /// The number of bytes that came before those in the buffer.
     passed: u64,
-    /// In the buffer: the end of what is hashed, of what is taken, and of what is there.
+    /// The end of the bytes that the hasher has seen.
     hashed: usize,
+    /// The end of the bytes that have been read.
     taken: usize,
+    /// The end of the bytes that the source has given.
     filled: usize,
     hasher: XxHash64,
 }
 
-/// Lets `read` read from `source`. An error of the source ends the bytes, and is returned in place of what that causes.
-pub(super) fn pull<T, E: From<Error>>(
+/// Calls `read` with a stream over `source`.
+///
+/// To `read`, an error of the source looks like the end of the bytes. The caller gets the source's error, and not the
+/// complaint of truncation that follows from it.
+pub(super) fn with_stream<T, E: From<Error>>(
     mut source: impl FnMut(&mut [u8]) -> core::result::Result<usize, E>,
     read: impl FnOnce(&mut Stream<'_>) -> Result<T>,
 ) -> core::result::Result<T, E> {
     let mut failure = None;
-    let source = &mut |buffer: &mut [u8]| source(buffer).map_err(|error| failure = Some(error)).unwrap_or(0);
-    let (buffer, hasher) = (vec![0; BUFFER], XxHash64::with_seed(0));
+    let source = &mut |buffer: &mut [u8]| match source(buffer) {
+        Ok(count) => count,
+        Err(error) => {
+            failure = Some(error);
+            0
+        }
+    };
+    let buffer = vec![0; BUFFER_BYTES];
+    let hasher = XxHash64::with_seed(0);
     let result = read(&mut Stream { source, buffer, passed: 0, hashed: 0, taken: 0, filled: 0, hasher });
-    failure.map_or_else(|| Ok(result?), Err)
+    match failure {
+        Some(error) => Err(error),
+        None => Ok(result?),
+    }
 }
 
 /// Bytes in memory, as a source for the functions that read an answer piece by piece.
@@ -55,7 +73,8 @@ impl Bytes for Stream<'_> {
     #[inline]
     fn bytes(&mut self, what: &'static str, len: usize) -> Result<&[u8]> {
         if self.filled - self.taken < len && self.peek(len).len() < len {
-            let (needed, found) = (self.passed + len as u64, self.passed + self.filled as u64);
+            let needed = self.passed + len as u64;
+            let found = self.passed + self.filled as u64;
             return Err(Fault::Truncated { what, needed, found }.into());
         }
         self.taken += len;
@@ -67,10 +86,13 @@ impl Stream<'_> {
     /// The next `len` bytes, or all that are left, without taking them.
     pub(super) fn peek(&mut self, len: usize) -> &[u8] {
         if self.filled - self.taken < len {
-            self.hash();
+            // Move the unread bytes to the front, and fill the buffer up.
+            self.hash_taken();
             self.buffer.copy_within(self.taken..self.filled, 0);
             self.passed += self.taken as u64;
-            (self.hashed, self.taken, self.filled) = (0, 0, self.filled - self.taken);
+            self.filled -= self.taken;
+            self.taken = 0;
+            self.hashed = 0;
             self.buffer.resize(self.buffer.len().max(len), 0);
             while self.filled < len {
                 match (self.source)(&mut self.buffer[self.filled..]) {
@@ -82,12 +104,12 @@ impl Stream<'_> {
         &self.buffer[self.taken..self.filled.min(self.taken + len)]
     }
 
-    fn hash(&mut self) {
+    fn hash_taken(&mut self) {
         self.hasher.write(&self.buffer[self.hashed..self.taken]);
         self.hashed = self.taken;
     }
 
-    /// The bytes of `count` elements, at least one, each of which is below the modulus.
+    /// Reads the bytes of `count` elements, at least one, and checks that each is below the modulus.
     pub(super) fn elements<F: Field>(&mut self, what: &'static str, count: usize) -> Result<&[u8]> {
         let start = self.position();
         let bytes = self.bytes(what, count * F::byte_len())?;
@@ -98,19 +120,21 @@ impl Stream<'_> {
 
     /// Starts a checksum at the next byte.
     pub(super) fn start_checksum(&mut self, seed: u64) {
-        (self.hashed, self.hasher) = (self.taken, XxHash64::with_seed(seed));
+        self.hashed = self.taken;
+        self.hasher = XxHash64::with_seed(seed);
     }
 
     /// Reads the checksum of the bytes since it was started, and compares it.
     pub(super) fn checksum(&mut self) -> Result<()> {
-        self.hash();
-        let (computed, stated) = (self.hasher.finish(), self.word("the checksum")?);
+        self.hash_taken();
+        let computed = self.hasher.finish();
+        let stated = self.word("the checksum")?;
         if computed == stated { Ok(()) } else { Err(Fault::Checksum { computed, stated }.into()) }
     }
 
-    /// Checks that nothing follows. A source may never end, so no more than a buffer of what does is counted.
+    /// Checks that nothing follows. A source may never end, so at most one buffer of trailing bytes is counted.
     pub(super) fn finish(&mut self) -> Result<()> {
-        match self.peek(BUFFER).len() {
+        match self.peek(BUFFER_BYTES).len() {
             0 => Ok(()),
             count => Err(Fault::Trailing { count }.into()),
         }

@@ -57,7 +57,7 @@ const HALF_BITS: usize = 17;
 #[derive(Default)]
 struct Sums {
     sorted: Vec<u64>,
-    spare: Vec<u64>,
+    merged: Vec<u64>,
 }
 
 impl Sums {
@@ -67,17 +67,17 @@ impl Sums {
         self.sorted.push(0);
         for (bit, atom) in edges.windows(2).enumerate() {
             let added = ((atom[1] - atom[0]) as u64) << HALF_BITS | 1 << bit;
-            self.spare.resize(2 * self.sorted.len(), 0);
+            self.merged.resize(2 * self.sorted.len(), 0);
             // With an end mark the merge needs no branch, and most of the planning time is spent here.
             self.sorted.push(u64::MAX / 2);
             let (mut without, mut with) = (0, 0);
-            for slot in &mut self.spare {
+            for slot in &mut self.merged {
                 let (a, b) = (self.sorted[without], self.sorted[with] + added);
                 *slot = a.min(b);
                 without += usize::from(a < b);
                 with += usize::from(a >= b);
             }
-            core::mem::swap(&mut self.sorted, &mut self.spare);
+            core::mem::swap(&mut self.sorted, &mut self.merged);
         }
         &self.sorted
     }

@@ -1,11 +1,12 @@
-//! Numbers of any number of bits, and of as many bytes as they need.
+//! Fields of bits, and varints: numbers that take only as many bytes as they need.
 
 use ark_std::vec::Vec;
 
 use crate::error::Result;
 use crate::wire::reader::{Bytes, malformed};
 
-/// The `bits` bits from bit `at` on, lowest first, as far as they lie within 16 bytes. Those beyond the end are zeros.
+/// The number in the `bits` bits from bit `at` on, lowest first. They must lie within 16 consecutive bytes. Bits beyond
+/// the end of `bytes` read as zeros.
 #[inline(always)]
 pub(super) fn get(bytes: &[u8], at: u64, bits: u32) -> u128 {
     let rest = bytes.get((at / 8) as usize..).unwrap_or_default();
@@ -16,19 +17,19 @@ pub(super) fn get(bytes: &[u8], at: u64, bits: u32) -> u128 {
     window >> (at % 8) & !u128::MAX.unbounded_shl(bits)
 }
 
-/// The bits up to the highest that is set.
+/// The number of bits that `number` needs: 0 for 0.
 #[inline]
 pub(super) fn width(number: u128) -> u32 {
     u128::BITS - number.leading_zeros()
 }
 
-/// The bytes of a varint of so many bits.
+/// The length in bytes of the varint of a number of `bits` bits.
 #[inline]
 pub(super) fn varint_len(bits: u32) -> u64 {
     bits.div_ceil(7).max(1).into()
 }
 
-/// Seven bits a byte, lowest first, with the top bit set in all bytes but the last.
+/// Appends a varint: seven bits a byte, lowest first, with the top bit set in all bytes but the last.
 #[inline]
 pub(super) fn put_varint(out: &mut Vec<u8>, mut number: u128) {
     while number >= 0x80 {
@@ -39,11 +40,14 @@ pub(super) fn put_varint(out: &mut Vec<u8>, mut number: u128) {
 }
 
 pub(super) fn read_varint(bytes: &mut impl Bytes, what: &'static str) -> Result<u128> {
-    let (start, mut number) = (bytes.position(), 0);
+    let start = bytes.position();
+    let mut number = 0;
     for shift in (0..u128::BITS).step_by(7) {
         let [byte] = bytes.array(what)?;
         let digit = u128::from(byte & 0x7f);
-        if digit << shift >> shift != digit || (byte == 0 && shift > 0) {
+        let overflows = digit << shift >> shift != digit;
+        let is_needless = byte == 0 && shift > 0;
+        if overflows || is_needless {
             break;
         }
         number |= digit << shift;
@@ -54,7 +58,7 @@ pub(super) fn read_varint(bytes: &mut impl Bytes, what: &'static str) -> Result<
     Err(malformed(start, "a varint has at most 128 bits, and no needless byte"))
 }
 
-/// Numbers the integers 0, −1, 1, −2, …, so that small ones of either sign are short.
+/// Maps 0, −1, 1, −2, … to 0, 1, 2, 3, …, so that small integers of either sign are short.
 #[inline]
 pub(super) fn zigzag(value: i128) -> u128 {
     (value << 1 ^ value >> 127) as u128

@@ -1,7 +1,8 @@
 //! Version 2 of the bytes: rows in the weights' own integer basis, packed to the width that they need, in pieces
 //! along N that stand alone. `docs/format.md` gives the layout.
 //!
-//! A table may have several *planes*, datasets of one shape, and a request is answered on each.
+//! A table may have several *planes*: datasets of one shape, each with one layer of the digits of its values. A request
+//! is answered on each plane.
 //!
 //! ```
 //! # use privlin::{fields::Goldilocks as F, *};
@@ -32,14 +33,18 @@ mod sizes;
 mod write;
 
 pub use self::request::{Block, Request};
+#[doc(hidden)]
 pub use self::set::set_len;
-pub use self::sizes::{Sizes, framing_len, row_len};
+pub use self::sizes::Sizes;
+#[doc(hidden)]
+pub use self::sizes::{framing_len, row_len};
 
 /// The version of the format that this module writes and reads.
 pub const VERSION: u32 = 2;
 
 /// The bytes that end an answer, after its last piece.
+#[doc(hidden)]
 pub const END: [u8; 2] = [0; 2];
 
-/// The most positions in a piece, which bounds what one row of it expands to.
+/// The most positions in a piece. This bounds the memory that a reader needs to unpack one row.
 const PIECE: usize = 1 << 13;

@@ -1,11 +1,11 @@
-//! A query: its distinct matrices in ascending order, then its blocks, each of which names one or is whole.
+//! A query in version 2: its distinct matrices in ascending order, then its blocks, each of which names one or is whole.
 
 use ark_std::{sync::Arc, vec::Vec};
 
 use privlin_kernel::integers::Run;
 
 use super::bits::{put_varint, read_varint};
-use super::request::Content;
+use super::request::{Content, StoredBlock};
 use super::{row, set};
 use crate::error::{Result, check_nonzero, check_shape};
 use crate::field::Field;
@@ -16,6 +16,7 @@ use crate::wire::query::{read_echelon, require};
 use crate::wire::reader::{Bytes, Reader, malformed};
 use crate::wire::{Fault, TableId, checksum};
 
+// The number that starts a matrix, and says which kind of `Basis` it is.
 const INTEGERS: usize = 0;
 const ECHELON: usize = 1;
 
@@ -25,29 +26,33 @@ pub(super) fn check_table<F: Field>(table: TableId, planes: usize) -> Result<()>
     check_nonzero("the number of planes", planes)
 }
 
-/// The bytes, in a vector that starts with room for `capacity`.
+/// The query's bytes. `capacity` is their expected number, or 0 if that is not known.
 pub(super) fn encode<F: Field>(content: &Content<F>, capacity: usize) -> Vec<u8> {
     let Content { table, planes, bases, blocks } = content;
     let mut out = Vec::with_capacity(capacity);
     out.extend(Kind::PACKED_QUERY.write::<F>(*table));
-    put(&mut out, &[*planes, bases.len(), blocks.len()]);
+    put_numbers(&mut out, &[*planes, bases.len(), blocks.len()]);
     for basis in bases {
         match basis {
             Basis::Integers { cols, entries } => {
-                put(&mut out, &[INTEGERS, basis.rows(), *cols]);
-                entries.chunks(*cols).for_each(|entries| row::pack(Run::I128(entries), &mut out));
+                put_numbers(&mut out, &[INTEGERS, basis.rows(), *cols]);
+                for entries in entries.chunks(*cols) {
+                    row::pack(Run::I128(entries), &mut out);
+                }
             }
             Basis::Echelon(echelon) => {
-                put(&mut out, &[ECHELON, echelon.rank(), echelon.cols()]);
+                put_numbers(&mut out, &[ECHELON, echelon.rank(), echelon.cols()]);
                 set::put(&mut out, echelon.pivots(), echelon.cols());
-                echelon.free().entries().iter().for_each(|entry| entry.write_bytes(&mut out));
+                for entry in echelon.free().entries() {
+                    entry.write_bytes(&mut out);
+                }
             }
         }
     }
-    for (messages, basis) in blocks {
+    for StoredBlock { messages, basis } in blocks {
         match basis {
-            Some(number) => put(&mut out, &[number + 1]),
-            None => put(&mut out, &[0, messages.len()]),
+            Some(number) => put_numbers(&mut out, &[number + 1]),
+            None => put_numbers(&mut out, &[0, messages.len()]),
         }
         set::put(&mut out, messages, table.messages);
     }
@@ -62,11 +67,12 @@ pub(super) fn decode<F: Field>(
     budget: usize,
 ) -> Result<Content<F>> {
     check_table::<F>(table, planes)?;
-    let (mut reader, budget) = (Kind::PACKED_QUERY.read::<F>(bytes, table)?, &mut Budget::new(budget));
-    let counts = reader.position();
-    let [stated, basis_count, block_count] = numbers(&mut reader, "the counts")?;
-    check_shape("the number of planes of the query", planes, stated)?;
-    require(block_count > 0, counts, "a query has at least one block")?;
+    let mut reader = Kind::PACKED_QUERY.read::<F>(bytes, table)?;
+    let budget = &mut Budget::new(budget);
+    let counts_offset = reader.position();
+    let [stated_planes, basis_count, block_count] = read_numbers(&mut reader, "the counts")?;
+    check_shape("the number of planes of the query", planes, stated_planes)?;
+    require(block_count > 0, counts_offset, "a query has at least one block")?;
     reader.expect("the matrices and blocks", (basis_count as u64).saturating_add(block_count as u64))?;
 
     let mut bases: Vec<Basis<F>> = budget.vec(basis_count)?;
@@ -77,23 +83,31 @@ pub(super) fn decode<F: Field>(
         bases.push(basis);
     }
 
-    let (mut blocks, mut used) = (budget.vec(block_count)?, budget.vec(basis_count)?);
+    let mut blocks = budget.vec(block_count)?;
+    let mut used = budget.vec(basis_count)?;
     used.resize(basis_count, false);
     for _ in 0..block_count {
         let start = reader.position();
-        let [number] = numbers(&mut reader, "a block")?;
+        let [number] = read_numbers(&mut reader, "a block")?;
         require(number <= basis_count, start, "a block is whole, or names one of the query's matrices")?;
-        let basis = number.checked_sub(1).inspect(|&number| used[number] = true);
-        let [count] = basis.map_or_else(|| numbers(&mut reader, "a block"), |at| Ok([bases[at].cols()]))?;
+        // Matrices are counted from 1 here. A whole block has the number 0, and then states its size.
+        let basis = number.checked_sub(1);
+        let [count] = match basis {
+            Some(basis) => {
+                used[basis] = true;
+                [bases[basis].cols()]
+            }
+            None => read_numbers(&mut reader, "a block")?,
+        };
         require(count > 0, start, "a block has at least one message")?;
-        let block = (set::read(&mut reader, count, table.messages, budget)?, basis);
+        let block = StoredBlock { messages: set::read(&mut reader, count, table.messages, budget)?, basis };
         require(blocks.last().is_none_or(|last| *last < block), start, "the blocks ascend strictly")?;
         blocks.push(block);
     }
-    require(!used.contains(&false), counts, "every matrix is used by a block")?;
+    require(!used.contains(&false), counts_offset, "every matrix is used by a block")?;
     reader.finish()?;
 
-    // What could still vary is how numbers are packed, and the encoder is the one definition of that.
+    // The same numbers could still be packed in several ways. Only the encoder's is canonical, so encode and compare.
     budget.charge::<u8>(bytes.len())?;
     let content = Content { table, planes, bases, blocks };
     match encode(&content, bytes.len()).iter().zip(bytes).position(|(expected, found)| expected != found) {
@@ -107,7 +121,7 @@ pub(super) fn decode<F: Field>(
 
 fn read_basis<F: Field>(reader: &mut Reader<'_>, table: TableId, budget: &mut Budget) -> Result<Basis<F>> {
     let start = reader.position();
-    let [kind, rows, cols] = numbers(reader, "a matrix")?;
+    let [kind, rows, cols] = read_numbers(reader, "a matrix")?;
     require(
         rows < cols && cols <= table.messages,
         start,
@@ -117,8 +131,11 @@ fn read_basis<F: Field>(reader: &mut Reader<'_>, table: TableId, budget: &mut Bu
         INTEGERS => {
             let what = "a matrix's entries";
             reader.expect(what, (rows as u64).saturating_mul(cols.div_ceil(row::CHUNK) as u64))?;
-            let (mut entries, largest) = (budget.vec(rows.saturating_mul(cols))?, centred::<F>()?.largest());
-            (0..rows).try_for_each(|_| row::unpack(reader, what, (cols, largest), Some(&mut entries)))?;
+            let mut entries = budget.vec(rows.saturating_mul(cols))?;
+            let largest = centred::<F>()?.largest();
+            for _ in 0..rows {
+                row::unpack(reader, what, cols, largest, Some(&mut entries))?;
+            }
             let rule = "a row of integers has no common factor, and the first that is not zero is positive";
             require(entries.chunks(cols).all(is_primitive), start, rule)?;
             let ascend = entries.chunks(cols).map(row_order).is_sorted_by(|a, b| a < b);
@@ -133,12 +150,14 @@ fn read_basis<F: Field>(reader: &mut Reader<'_>, table: TableId, budget: &mut Bu
     }
 }
 
-fn put(out: &mut Vec<u8>, numbers: &[usize]) {
-    numbers.iter().for_each(|&number| put_varint(out, number as u128));
+fn put_numbers(out: &mut Vec<u8>, numbers: &[usize]) {
+    for &number in numbers {
+        put_varint(out, number as u128);
+    }
 }
 
-/// One that is too large for an address becomes the largest, which every later check refuses.
-fn numbers<const N: usize>(reader: &mut Reader<'_>, what: &'static str) -> Result<[usize; N]> {
+/// Reads `N` varints. One that is too large for `usize` becomes `usize::MAX`, which every later check refuses.
+fn read_numbers<const N: usize>(reader: &mut Reader<'_>, what: &'static str) -> Result<[usize; N]> {
     let mut numbers = [0; N];
     for number in &mut numbers {
         *number = usize::try_from(read_varint(reader, what)?).unwrap_or(usize::MAX);

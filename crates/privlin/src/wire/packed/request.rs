@@ -21,14 +21,23 @@ pub struct Request<F> {
     bytes: Vec<u8>,
 }
 
+/// What a request's bytes say.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Content<F> {
     pub(super) table: TableId,
     pub(super) planes: usize,
     /// Strictly ascending, and each used by a block.
     pub(super) bases: Vec<Basis<F>>,
-    /// Strictly ascending. Each is its messages, and the number of its basis unless it is whole.
-    pub(super) blocks: Vec<(Vec<usize>, Option<usize>)>,
+    /// Strictly ascending.
+    pub(super) blocks: Vec<StoredBlock>,
+}
+
+/// A block within a [`Content`]. The order of the fields is the order of the blocks in the format.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct StoredBlock {
+    pub(super) messages: Vec<usize>,
+    /// The index of its basis, or `None` if the block is whole.
+    pub(super) basis: Option<usize>,
 }
 
 /// A block of a [`Request`], as the server sees it.
@@ -69,7 +78,7 @@ impl<F: Field> Request<F> {
             let whole = block.rows() == block.messages().len();
             (block.messages().to_vec(), (!whole).then_some(block.shared_echelon()))
         });
-        // A query keeps equal matrices once.
+        // Equal matrices of a query are one in memory, so each is converted once.
         let address = |echelon: &Arc<Echelon<F>>| Arc::as_ptr(echelon).addr();
         Self::assemble(table, planes, blocks, address, |echelon| Some(Basis::Echelon(Arc::clone(echelon))))
     }
@@ -80,7 +89,7 @@ impl<F: Field> Request<F> {
     /// A matrix is sent in its own integers, so **the server sees the weights themselves**, up to the order of the
     /// rows and a factor in each, and not only their row space. That suits [`Cover`](crate::schemes::Cover), and no
     /// scheme with decoys. Rows that depend on smaller ones are dropped, and a block of as many rows as messages is
-    /// whole. Weights that are no integers of 128 bits are sent in the echelon basis.
+    /// whole. Weights that are not integers of 128 bits are sent in the echelon basis.
     pub fn from_blocks<'a>(
         table: TableId,
         planes: usize,
@@ -98,7 +107,8 @@ impl<F: Field> Request<F> {
                 None => check_index(messages[messages.len() - 1], table.messages)?,
             }
         }
-        let (centred, address) = (centred::<F>()?, |matrix: &Matrix<F>| ptr::from_ref(matrix).addr());
+        let centred = centred::<F>()?;
+        let address = |matrix: &Matrix<F>| ptr::from_ref(matrix).addr();
         Self::assemble(table, planes, blocks.into_iter(), address, |matrix| Basis::of(matrix, &centred))
     }
 
@@ -109,7 +119,8 @@ impl<F: Field> Request<F> {
         Self::from_blocks(table, planes, [(messages, None)])
     }
 
-    /// Matrices at one `address` are made into a `basis` once, however many blocks share them.
+    /// The request for `blocks`. `basis` converts a block's matrix, and is called once for each `address`, however many
+    /// blocks share that matrix.
     fn assemble<M: Copy>(
         table: TableId,
         planes: usize,
@@ -117,34 +128,43 @@ impl<F: Field> Request<F> {
         address: impl Fn(M) -> usize,
         basis: impl Fn(M) -> Option<Basis<F>>,
     ) -> Result<Self> {
-        let mut found = BTreeMap::new();
-        let mut note = |matrix| {
-            found.entry(address(matrix)).or_insert_with(|| basis(matrix));
-            address(matrix)
-        };
-        let blocks = blocks.map(|(messages, matrix)| (messages, matrix.map(&mut note))).collect();
-        Self::encode(table, planes, found, blocks)
+        let mut by_address = BTreeMap::new();
+        let mut stored = Vec::with_capacity(blocks.size_hint().0);
+        for (messages, matrix) in blocks {
+            if let Some(matrix) = matrix {
+                by_address.entry(address(matrix)).or_insert_with(|| basis(matrix));
+            }
+            stored.push(StoredBlock { messages, basis: matrix.map(&address) });
+        }
+        Self::canonical(table, planes, by_address, stored)
     }
 
-    /// Each block names its basis by a key of `found`.
-    fn encode(
+    /// Sorts the bases and the blocks, drops repeated ones, and encodes the rest.
+    ///
+    /// The blocks come naming their bases by keys of `by_address`, where `None` stands for a matrix that spans
+    /// everything. A block with such a matrix becomes whole.
+    fn canonical(
         table: TableId,
         planes: usize,
-        found: BTreeMap<usize, Option<Basis<F>>>,
-        mut blocks: Vec<(Vec<usize>, Option<usize>)>,
+        by_address: BTreeMap<usize, Option<Basis<F>>>,
+        mut blocks: Vec<StoredBlock>,
     ) -> Result<Self> {
         query::check_table::<F>(table, planes)?;
         check_nonzero("the number of blocks", blocks.len())?;
-        let mut found: Vec<_> = found.into_iter().filter_map(|(key, basis)| Some((basis?, key))).collect();
-        found.sort_unstable();
-        let (mut bases, mut numbers) = (Vec::new(), BTreeMap::new());
-        for (basis, key) in found {
+        let mut sorted: Vec<_> =
+            by_address.into_iter().filter_map(|(address, basis)| Some((basis?, address))).collect();
+        sorted.sort_unstable();
+        let mut bases = Vec::new();
+        let mut numbers = BTreeMap::new();
+        for (basis, address) in sorted {
             if bases.last() != Some(&basis) {
                 bases.push(basis);
             }
-            numbers.insert(key, bases.len() - 1);
+            numbers.insert(address, bases.len() - 1);
         }
-        blocks.iter_mut().for_each(|(_, basis)| *basis = basis.and_then(|key| numbers.get(&key).copied()));
+        for block in &mut blocks {
+            block.basis = block.basis.and_then(|address| numbers.get(&address).copied());
+        }
         blocks.sort_unstable();
         blocks.dedup();
         let content = Content { table, planes, bases, blocks };
@@ -172,7 +192,7 @@ impl<F: Field> Request<F> {
             Basis::Integers { entries, .. } => cost::<i128>(entries.len()),
             Basis::Echelon(echelon) => echelon_cost(echelon),
         });
-        let sets = blocks.iter().map(|(messages, _)| cost::<usize>(messages.len()));
+        let sets = blocks.iter().map(|block| cost::<usize>(block.messages.len()));
         let lists = cost::<Basis<F>>(bases.len()) + size_of_val(&blocks[..]);
         self.bytes.capacity() + lists + matrices.chain(sets).sum::<usize>()
     }
@@ -180,7 +200,10 @@ impl<F: Field> Request<F> {
     /// The blocks, in the order in which the answer lists their rows.
     pub fn blocks(&self) -> impl ExactSizeIterator<Item = Block<'_, F>> + Clone {
         let Content { bases, blocks, .. } = &self.content;
-        blocks.iter().map(|(messages, basis)| Block { messages, basis: basis.map(|number| &bases[number]) })
+        blocks.iter().map(|StoredBlock { messages, basis }| Block {
+            messages,
+            basis: basis.map(|number| &bases[number]),
+        })
     }
 
     /// The number of rows that it downloads from each plane.

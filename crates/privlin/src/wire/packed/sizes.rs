@@ -1,4 +1,4 @@
-//! How many bytes things take, for prices and for limits.
+//! The sizes of packed rows and answers, by which a client prices a query and limits a download.
 
 use ark_std::vec::Vec;
 
@@ -10,8 +10,9 @@ use crate::field::Field;
 use crate::protocol::{Dataset, Scratch, Values};
 use crate::wire::CHECKSUM;
 
-/// The bytes of an answer's header, and those of a piece besides its rows.
+/// The bytes of an answer's header: the magic, the version, and the query's checksum.
 const HEADER: u64 = 8 + CHECKSUM as u64;
+/// The bytes of a piece besides its rows: its number of positions, its first position, and its checksum.
 const FRAME: u64 = 2 + 8 + CHECKSUM as u64;
 
 /// What each message of a dataset takes when it is packed alone. It depends on no query, so a server may publish it.
@@ -26,7 +27,8 @@ pub struct Sizes {
 impl Sizes {
     /// Measures every message, in one reading of the dataset.
     pub fn of<F: Field>(dataset: &Dataset<F>) -> Self {
-        let (length, mut scratch) = (dataset.length(), Scratch::default());
+        let length = dataset.length();
+        let mut scratch = Scratch::default();
         let mut sizes = Self { length, bytes: Vec::new(), bits: Vec::new(), widths: Vec::new() };
         for message in 0..dataset.messages() {
             let mut measure = Measure::default();
@@ -51,7 +53,7 @@ impl Sizes {
         &self.bytes
     }
 
-    /// The bits of each message's largest magnitude, or of an element where the entries are no integers.
+    /// The bits of each message's largest magnitude, or of an element where the entries are not integers.
     pub fn bits(&self) -> &[u32] {
         &self.bits
     }
@@ -81,9 +83,9 @@ pub fn row_len(width: u32, bits: u32, length: usize) -> u64 {
 }
 
 impl<F: Field> Request<F> {
-    /// No answer that the readers take has more bytes, whatever the table holds and however it is cut into shards.
+    /// An upper bound on the bytes of a valid answer, whatever the table holds and however it is cut into shards.
     ///
-    /// That allows for a piece for each position, so it is some times the size of an ordinary answer.
+    /// That allows for a piece for each position, so it is several times the size of an ordinary answer.
     pub fn longest_answer(&self) -> u64 {
         let width = F::BasePrimeField::MODULUS_BIT_SIZE.min(u128::BITS);
         let entry = chunk_len(1, width, width).max(1 + F::byte_len() as u64);

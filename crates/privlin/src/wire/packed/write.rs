@@ -1,7 +1,8 @@
 //! Writing an answer: a header, pieces along N, and an end.
 //!
-//! A piece lists every row of every plane on its positions, so it can be far larger than memory. It is computed and
-//! sent in bands of a few rows. Threads each take a stretch of bands, and the checksums are filled in afterwards.
+//! A piece lists every row of every plane on its positions, so it can be far larger than memory. It is therefore
+//! written in [`Step`]s, most of which compute one [`Tile`] of a few rows. Each thread takes a [`Job`] of consecutive
+//! steps. A piece may span several jobs, so its checksum is filled in afterwards, as their bytes are sent in order.
 
 use ark_std::vec::Vec;
 use core::hash::Hasher;
@@ -13,29 +14,33 @@ use twox_hash::XxHash64;
 use super::{END, PIECE, Request, row};
 use crate::error::{Error, Result, check_index, check_shape};
 use crate::field::Field;
-use crate::protocol::{Band, Dataset, Scratch, Values};
+use crate::protocol::{Dataset, Scratch, Tile, Values};
 use crate::wire::header::Kind;
 use crate::wire::{CHECKSUM, final_checksum};
 
-/// The most entries, and the most weights, of a band of more than one row.
-const BAND: usize = 1 << 19;
-const BAND_ROWS: usize = 1 << 10;
-/// A stretch is full at this many multiply-adds, so that bytes keep coming.
-const STRETCH: usize = 1 << 28;
-/// The multiply-adds that count for an entry, and for a step, which bounds a stretch's memory too.
-const ENTRY_COST: usize = STRETCH >> 16;
-const STEP_COST: usize = STRETCH >> 12;
+/// The most entries in a tile, and the most weights, unless a single row has more.
+const TILE_ENTRIES: usize = 1 << 19;
+/// The most rows in a tile.
+const TILE_ROWS: usize = 1 << 10;
+/// The multiply-adds in one thread's job, capped so that output streams steadily.
+const JOB_COST: usize = 1 << 28;
+/// The least cost that is counted for an entry of the answer. This bounds the bytes that a job holds.
+const ENTRY_COST: usize = JOB_COST >> 16;
+/// The least cost that is counted for a step. This bounds the steps that a job holds.
+const STEP_COST: usize = JOB_COST >> 12;
 
+/// A part of the work of writing a piece.
 enum Step<'a, F> {
-    /// The start of a piece on these positions of the table.
+    /// Writes the start of a piece on these positions of the table.
     Open(Range<usize>),
-    Rows(&'a Dataset<F>, Band<'a, F>, usize),
-    /// The checksum of a piece.
+    /// Computes and packs a tile on one plane. `cost` is in multiply-adds.
+    Rows { plane: &'a Dataset<F>, tile: Tile<'a, F>, cost: usize },
+    /// Leaves a gap for the checksum of the piece.
     Close,
 }
 
-/// Consecutive steps for one thread, and their bytes.
-struct Stretch<'a, F> {
+/// Consecutive steps for one thread, and the bytes that they give.
+struct Job<'a, F> {
     steps: Vec<Step<'a, F>>,
     scratch: Scratch,
     bytes: Vec<u8>,
@@ -45,6 +50,7 @@ struct Stretch<'a, F> {
 
 impl<F: Field> Request<F> {
     /// The bytes that start the answer.
+    #[doc(hidden)]
     pub fn answer_header(&self) -> Vec<u8> {
         let mut out = Kind::PACKED_ANSWER.start();
         out.extend(final_checksum(self.bytes()).to_le_bytes());
@@ -52,7 +58,7 @@ impl<F: Field> Request<F> {
     }
 
     /// Computes the answer on the table's planes, and hands its bytes to `sink` as they are ready: the header before
-    /// any work, then the pieces, then [`END`]. It holds a few megabytes for each thread, whatever the answer's size.
+    /// any work, then the pieces, then the end. It holds a few megabytes for each thread, whatever the answer's size.
     /// The first error of `sink` ends the work.
     pub fn stream_answer<E: From<Error>>(
         &self,
@@ -69,6 +75,7 @@ impl<F: Field> Request<F> {
     /// As [`stream_answer`](Self::stream_answer), but only the pieces for a shard: planes that hold the table's
     /// positions from `first` on. The [header](Self::answer_header), the pieces of all shards in order, and [`END`]
     /// make an answer.
+    #[doc(hidden)]
     pub fn stream_pieces<E: From<Error>>(
         &self,
         planes: &[&Dataset<F>],
@@ -83,18 +90,20 @@ impl<F: Field> Request<F> {
         outcome
     }
 
-    /// The length that all planes have.
+    /// Checks that the planes have one shape, which fits the table from position `first` on. Returns their length.
     fn check_planes(&self, planes: &[&Dataset<F>], first: usize) -> Result<usize> {
         check_shape("the number of planes", self.planes(), planes.len())?;
-        let (table, length) = (self.content.table, planes[0].length());
+        let table = self.content.table;
+        let length = planes[0].length();
         for plane in planes {
             check_shape("the number of messages of the dataset", table.messages, plane.messages())?;
             check_shape("the length of a plane's messages", length, plane.length())?;
         }
-        check_index(first.saturating_add(length - 1), table.length).map(|()| length)
+        check_index(first.saturating_add(length - 1), table.length)?;
+        Ok(length)
     }
 
-    /// `sink` says whether to go on.
+    /// The body of [`stream_pieces`](Self::stream_pieces), compiled once for all sinks. It stops if `sink` returns `false`.
     fn write_pieces(
         &self,
         planes: &[&Dataset<F>],
@@ -103,69 +112,87 @@ impl<F: Field> Request<F> {
     ) -> Result<()> {
         let length = self.check_planes(planes, first)?;
         let mut steps = (0..length).step_by(PIECE).flat_map(|start| {
-            let cols = start..length.min(start + PIECE);
-            let open = Step::Open(first + cols.start..first + cols.end);
-            let bands = planes.iter().flat_map(move |plane| self.bands(plane, cols.clone()));
-            once(open).chain(bands).chain(once(Step::Close))
+            let positions = start..length.min(start + PIECE);
+            let open = Step::Open(first + positions.start..first + positions.end);
+            let tiles = planes.iter().flat_map(move |plane| self.tiles(plane, positions.clone()));
+            once(open).chain(tiles).chain(once(Step::Close))
         });
-        let empty = |_| Stretch {
-            steps: Vec::new(),
-            scratch: Scratch::default(),
-            bytes: Vec::new(),
-            gaps: Vec::new(),
-        };
-        let mut stretches: Vec<Stretch<'_, F>> = (0..threads()).map(empty).collect();
+        let mut jobs: Vec<Job<'_, F>> = (0..threads()).map(|_| Job::new()).collect();
         let seed = final_checksum(self.bytes());
         let mut hasher = XxHash64::with_seed(seed);
         loop {
-            let count =
-                stretches.iter_mut().map(|stretch| stretch.fill(&mut steps)).filter(|&any| any).count();
-            if count == 0 {
+            for job in &mut jobs {
+                job.take_steps(&mut steps);
+            }
+            jobs.retain(|job| !job.steps.is_empty());
+            if jobs.is_empty() {
                 return Ok(());
             }
-            compute(&mut stretches[..count])?;
-            for Stretch { bytes, gaps, .. } in &mut stretches[..count] {
-                let mut hashed = 0;
-                for gap in gaps.drain(..) {
-                    hasher.write(&bytes[hashed..gap]);
-                    bytes[gap..][..CHECKSUM].copy_from_slice(&hasher.finish().to_le_bytes());
-                    (hasher, hashed) = (XxHash64::with_seed(seed), gap + CHECKSUM);
-                }
-                hasher.write(&bytes[hashed..]);
-                if !sink(bytes) {
+            compute_all(&mut jobs)?;
+            for job in &mut jobs {
+                job.fill_in_checksums(&mut hasher, seed);
+                if !sink(&job.bytes) {
                     return Ok(());
                 }
             }
         }
     }
 
-    fn bands<'a>(&'a self, plane: &'a Dataset<F>, cols: Range<usize>) -> impl Iterator<Item = Step<'a, F>> {
+    /// The steps that compute all rows on one plane at `positions`, in the order of the answer.
+    fn tiles<'a>(
+        &'a self,
+        plane: &'a Dataset<F>,
+        positions: Range<usize>,
+    ) -> impl Iterator<Item = Step<'a, F>> {
         self.blocks().flat_map(move |block| {
-            let (cols, step) = (cols.clone(), (BAND / cols.len().max(block.terms())).clamp(1, BAND_ROWS));
-            (0..block.rows()).step_by(step).map(move |row| {
-                let rows = row..block.rows().min(row + step);
-                let cost = (rows.len() * cols.len()).saturating_mul(block.terms().max(ENTRY_COST));
-                let band = Band { basis: block.basis, messages: block.messages, rows, cols: cols.clone() };
-                Step::Rows(plane, band, cost)
+            let positions = positions.clone();
+            let tile_rows = (TILE_ENTRIES / positions.len().max(block.terms())).clamp(1, TILE_ROWS);
+            (0..block.rows()).step_by(tile_rows).map(move |first_row| {
+                let rows = first_row..block.rows().min(first_row + tile_rows);
+                let cost = (rows.len() * positions.len()).saturating_mul(block.terms().max(ENTRY_COST));
+                let tile =
+                    Tile { basis: block.basis, messages: block.messages, rows, positions: positions.clone() };
+                Step::Rows { plane, tile, cost }
             })
         })
     }
 }
 
-impl<'a, F: Field> Stretch<'a, F> {
-    /// Takes the next steps, and says whether there were any.
-    fn fill(&mut self, steps: &mut dyn Iterator<Item = Step<'a, F>>) -> bool {
+impl<'a, F: Field> Job<'a, F> {
+    fn new() -> Self {
+        Self { steps: Vec::new(), scratch: Scratch::default(), bytes: Vec::new(), gaps: Vec::new() }
+    }
+
+    /// Replaces its steps by the next ones, until they cost [`JOB_COST`] or none is left.
+    fn take_steps(&mut self, steps: &mut dyn Iterator<Item = Step<'a, F>>) {
         self.steps.clear();
-        let mut left = STRETCH;
+        let mut left = JOB_COST;
         while left > 0
             && let Some(step) = steps.next()
         {
-            left = left.saturating_sub(STEP_COST.max(if let Step::Rows(.., cost) = step { cost } else { 0 }));
+            let cost = match step {
+                Step::Rows { cost, .. } => cost.max(STEP_COST),
+                Step::Open(_) | Step::Close => STEP_COST,
+            };
+            left = left.saturating_sub(cost);
             self.steps.push(step);
         }
-        !self.steps.is_empty()
     }
 
+    /// Writes a checksum into each gap. `hasher` carries an unfinished piece over from one job to the next, and starts
+    /// from `seed` for each new piece.
+    fn fill_in_checksums(&mut self, hasher: &mut XxHash64, seed: u64) {
+        let mut hashed = 0;
+        for gap in self.gaps.drain(..) {
+            hasher.write(&self.bytes[hashed..gap]);
+            self.bytes[gap..][..CHECKSUM].copy_from_slice(&hasher.finish().to_le_bytes());
+            *hasher = XxHash64::with_seed(seed);
+            hashed = gap + CHECKSUM;
+        }
+        hasher.write(&self.bytes[hashed..]);
+    }
+
+    /// Replaces its bytes by those of its steps.
     fn compute(&mut self) -> Result<()> {
         let Self { steps, scratch, bytes, gaps } = self;
         bytes.clear();
@@ -175,8 +202,8 @@ impl<'a, F: Field> Stretch<'a, F> {
                     bytes.extend((positions.len() as u16).to_le_bytes());
                     bytes.extend((positions.start as u64).to_le_bytes());
                 }
-                Step::Rows(plane, band, _) => {
-                    plane.compute(band, scratch, &mut |values| put(values, bytes))?
+                Step::Rows { plane, tile, .. } => {
+                    plane.compute_tile(tile, scratch, &mut |values| put_row(values, bytes))?;
                 }
                 Step::Close => {
                     gaps.push(bytes.len());
@@ -188,7 +215,7 @@ impl<'a, F: Field> Stretch<'a, F> {
     }
 }
 
-fn put(values: Values<'_>, out: &mut Vec<u8>) {
+fn put_row(values: Values<'_>, out: &mut Vec<u8>) {
     match values {
         Values::Integers(run) => row::pack(run, out),
         Values::Elements(bytes) => {
@@ -205,11 +232,11 @@ fn threads() -> usize {
     1
 }
 
-fn compute<F: Field>(stretches: &mut [Stretch<'_, F>]) -> Result<()> {
+fn compute_all<F: Field>(jobs: &mut [Job<'_, F>]) -> Result<()> {
     #[cfg(feature = "parallel")]
-    if stretches.len() > 1 {
+    if jobs.len() > 1 {
         use rayon::prelude::*;
-        return stretches.par_iter_mut().try_for_each(Stretch::compute);
+        return jobs.par_iter_mut().try_for_each(Job::compute);
     }
-    stretches.iter_mut().try_for_each(Stretch::compute)
+    jobs.iter_mut().try_for_each(Job::compute)
 }

@@ -1,8 +1,8 @@
-//! From elements of four or more words to planes and back. Plane j holds word j of each element.
+//! From elements of four or more words to bundles and back. Bundle j holds word j of each element.
 
 use core::arch::x86_64::*;
 
-use super::vector::{LANES, Plane, UNIT, Vector};
+use super::vector::{Bundle, LANES, UNIT, Vector};
 use super::walk::Terms;
 
 /// What is taken from each word of a wide element to make it a signed number.
@@ -10,26 +10,26 @@ pub(super) const WORD_OFFSET: u32 = 1 << 31;
 /// The same for each limb.
 pub(super) const LIMB_OFFSET: u64 = WORD_OFFSET as u64 * (1 << 32 | 1);
 
-/// Packs one unit of each term into the start of `planes`, less [`WORD_OFFSET`] in every word.
+/// Packs one unit of each term into the start of `bundles`, less [`WORD_OFFSET`] in every word.
 #[target_feature(enable = "avx2")]
-pub(super) fn pack<'a>(terms: &Terms<'_>, words: usize, planes: &'a mut [Plane]) -> &'a [Plane] {
-    let planes = &mut planes[..terms.len() * words];
+pub(super) fn pack<'a>(terms: &Terms<'_>, words: usize, bundles: &'a mut [Bundle]) -> &'a [Bundle] {
+    let bundles = &mut bundles[..terms.len() * words];
     match words {
-        4 => pack_as::<4>(terms, words, planes),
-        8 => pack_as::<8>(terms, words, planes),
-        _ => pack_as::<0>(terms, words, planes),
+        4 => pack_as::<4>(terms, words, bundles),
+        8 => pack_as::<8>(terms, words, bundles),
+        _ => pack_as::<0>(terms, words, bundles),
     }
-    planes
+    bundles
 }
 
 /// `WORDS` is `words` as a constant to unroll by, or else 0.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn pack_as<const WORDS: usize>(terms: &Terms<'_>, words: usize, planes: &mut [Plane]) {
+fn pack_as<const WORDS: usize>(terms: &Terms<'_>, words: usize, bundles: &mut [Bundle]) {
     let (words, offset) = (if WORDS == 0 { words } else { WORDS }, _mm256_set1_epi32(WORD_OFFSET as i32));
-    for (unit, planes) in terms.iter().zip(planes.chunks_exact_mut(words)) {
+    for (unit, bundles) in terms.iter().zip(bundles.chunks_exact_mut(words)) {
         for (strip, elements) in unit[..UNIT * words].chunks_exact(LANES * words).enumerate() {
-            read_strip(elements, words, |word, x| planes[word][strip] = _mm256_xor_si256(x, offset));
+            read_strip(elements, words, |word, x| bundles[word][strip] = _mm256_xor_si256(x, offset));
         }
     }
 }
@@ -51,10 +51,10 @@ pub(super) fn read_strip(elements: &[u32], words: usize, mut sink: impl FnMut(us
 /// Overwrites eight elements, given word by word.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn write_strip(elements: &mut [u32], planes: &[Vector]) {
-    let words = planes.len();
+pub(super) fn write_strip(elements: &mut [u32], bundles: &[Vector]) {
+    let words = bundles.len();
     for first in quads(words) {
-        let quad = transpose([planes[first], planes[first + 1], planes[first + 2], planes[first + 3]]);
+        let quad = transpose([bundles[first], bundles[first + 1], bundles[first + 2], bundles[first + 3]]);
         for (i, both) in quad.into_iter().enumerate() {
             let [low, high]: [[u32; 4]; 2] = bytemuck::must_cast(both);
             elements[i * words + first..][..4].copy_from_slice(&low);
