@@ -49,6 +49,8 @@ pub use model::results::{Output, Results};
 pub use model::scale::{FieldKind, TableField};
 pub use model::wording::{Message, Setting, Style, Worded};
 pub use read::columns::{Column, Columns, Element, Native, Numbers, Sink};
+#[doc(hidden)]
+pub use read::gunzip::Gunzip;
 pub use read::source::Source;
 pub use weigh::plan::Plan;
 pub use weigh::weights::{IfMissing, WeightLayout, WeightValue, Weights};

@@ -8,6 +8,7 @@
 pub(crate) mod cell;
 pub(crate) mod columns;
 pub(crate) mod formats;
+pub(crate) mod gunzip;
 pub(crate) mod npy;
 pub(crate) mod open;
 pub(crate) mod source;

@@ -5,10 +5,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
 use crate::model::error::{Cause, Error, Result, Role};
 use crate::read::formats::Member;
+use crate::read::gunzip::Gunzip;
 use crate::read::steady::SteadyFile;
 
 const GZIP: &[u8] = b"\x1f\x8b";
@@ -68,7 +67,7 @@ impl Source {
             None => Box::new(self.stored(0)),
         };
         match is_gzip(unzipped()) {
-            true => Box::new(Unpacking { reader: MultiGzDecoder::new(unzipped()), format: "a gzip file" }),
+            true => Box::new(Unpacking { reader: Gunzip::new(unzipped()), format: "a gzip file" }),
             false => unzipped(),
         }
     }

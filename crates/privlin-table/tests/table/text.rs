@@ -28,6 +28,9 @@ fn every_way_of_saving_a_table_gives_the_same_values_and_labels() {
         utf16(PLAIN, u16::to_le_bytes),
         PLAIN.chars().map(|c| c as u8).collect(),
         gzip(marked.as_bytes()),
+        [gzip(PLAIN.as_bytes()), vec![0; 1]].concat(),
+        [gzip(&PLAIN.as_bytes()[..20]), vec![0; 100_000], gzip(&PLAIN.as_bytes()[20..]), vec![0; 512]]
+            .concat(),
         [gzip(&PLAIN.as_bytes()[..20]), gzip(&PLAIN.as_bytes()[20..])].concat(),
     ];
     let texts = [
@@ -170,6 +173,9 @@ fn damaged_files_are_refused_with_their_cause() {
     refused(b"PK\x03\x04 and more", &[".xlsx"]);
     refused(b"a,b\n1,2\n\0\0\0", &["line 3", "NUL"]);
     refused(&gzip(PLAIN.as_bytes())[..30], &["gzip"]);
+    for garbage in [&b"x"[..], b"\0\0\0x", b"\0\0\0 and then some other bytes"] {
+        refused(&[&gzip(PLAIN.as_bytes()), garbage].concat(), &["gzip"]);
+    }
     refused(b"t,a\nZo\xc3\xab,1\nZo\xeb,2\n", &["line 3", "--encoding"]);
     assert_refused(Source::open("no/such/file.csv"), &["no/such/file.csv"]);
 }

@@ -101,7 +101,7 @@ fn unpack(codec: Compression, packed: &[u8]) -> Result<Vec<u8>> {
         }
         Compression::LZ4_RAW => return lz4_block(packed),
         Compression::LZ4 => return hadoop_lz4(packed),
-        Compression::GZIP(_) => drain(&mut flate2::bufread::MultiGzDecoder::new(packed))?,
+        Compression::GZIP(_) => drain(&mut crate::read::gunzip::Gunzip::new(packed))?,
         Compression::BROTLI(_) => drain(&mut brotli_decompressor::Decompressor::new(packed, 1 << 12))?,
         Compression::ZSTD(_) => {
             let mut frames = packed;
