@@ -43,6 +43,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    privlin_kernel::process::share_arenas();
     let done = |()| ExitCode::SUCCESS;
     let outcome = match Command::parse() {
         Command::Demo => demo::run().map(done),
@@ -65,10 +66,14 @@ fn main() -> ExitCode {
 
 /// An error in the words of the command.
 fn with_flags(error: &(dyn std::error::Error + 'static)) -> String {
-    match (error.downcast_ref::<privlin_table::Error>(), error.downcast_ref::<privlin_client::Error>()) {
-        (Some(error), _) => error.worded(Style::Flags),
-        (_, Some(error)) => error.worded(Style::Flags),
-        _ => error.to_string(),
+    if let Some(error) = error.downcast_ref::<privlin_table::Error>() {
+        error.worded(Style::Flags)
+    } else if let Some(error) = error.downcast_ref::<privlin_client::Error>() {
+        error.worded(Style::Flags)
+    } else if let Some(error) = error.downcast_ref::<privlin_http::tokens::Error>() {
+        error.worded(Style::Flags)
+    } else {
+        error.to_string()
     }
 }
 

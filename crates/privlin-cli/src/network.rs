@@ -1,19 +1,13 @@
-//! The options that say how to reach a server, and the token that both ends read.
+//! The options that say how to reach a server.
 
-use std::env;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use privlin_http::tokens::{self, Given, read_small};
 use privlin_http::{Client, Token};
 
 use crate::note;
-use crate::summary::counted;
-
-/// Stands for the token of one of several servers that needs none.
-const NONE: &str = "none";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Connection")]
@@ -58,48 +52,16 @@ impl Connection {
         urls.iter().zip(self.tokens(urls.len())?).map(client).collect()
     }
 
-    /// A token for each server. One is never sent to two: either could then use it at the other.
     fn tokens(&self, servers: usize) -> Result<Vec<Option<Token>>> {
-        let from_file = |file: &PathBuf| if file.as_os_str() == NONE { Ok(None) } else { token(Some(file)) };
-        let from_word = |word| (word != NONE).then(|| Token::new(word)).transpose().context("PRIVLIN_TOKEN");
-        let words = env::var_os("PRIVLIN_TOKEN").map(|words| words.to_string_lossy().into_owned());
-        let tokens: Vec<Option<Token>> = match (&self.token_file[..], &words) {
-            ([] | [_], _) if servers == 1 => vec![token(self.token_file.first().map(PathBuf::as_path))?],
-            ([], None) => vec![None; servers],
-            ([], Some(words)) => words.split_whitespace().map(from_word).collect::<Result<_>>()?,
-            (files, _) => files.iter().map(from_file).collect::<Result<_>>()?,
+        // The only file for a single server is a file, whatever its name.
+        let is_list = servers > 1 || self.token_file.len() > 1;
+        let given = |file: &PathBuf| match is_list && file.as_os_str() == tokens::NONE {
+            true => Given::None,
+            false => Given::File(file.clone()),
         };
-        if tokens.len() != servers {
-            bail!(
-                "{} for {}, and each server has its own: give --token-file once for each URL, or as many words in \
-                 PRIVLIN_TOKEN, with `{NONE}` for a server that has no token",
-                counted(tokens.len(), "token"),
-                counted(servers, "server")
-            );
-        }
-        Ok(tokens)
+        let files = (!self.token_file.is_empty()).then(|| self.token_file.iter().map(given).collect());
+        Ok(tokens::for_servers(files, servers)?)
     }
-}
-
-/// The token in the file, or else in the environment. It is never an argument, which other users could see.
-pub fn token(file: Option<&Path>) -> Result<Option<Token>> {
-    let (text, source) = match (file, env::var_os("PRIVLIN_TOKEN")) {
-        (Some(file), _) => (read_small(file)?, file.display().to_string()),
-        (None, Some(text)) => (text.into_encoded_bytes(), "PRIVLIN_TOKEN".to_owned()),
-        (None, None) => return Ok(None),
-    };
-    Token::new(&String::from_utf8_lossy(&text)).map(Some).context(source)
-}
-
-/// A token or certificates, and not a table or a device named by mistake.
-fn read_small(path: &Path) -> Result<Vec<u8>> {
-    const LIMIT: u64 = 4 << 20;
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(LIMIT + 1).read_to_end(&mut bytes));
-    if read.with_context(|| format!("cannot read {}", path.display()))? as u64 > LIMIT {
-        bail!("{} has more than {LIMIT} bytes, too many for a token or certificates", path.display());
-    }
-    Ok(bytes)
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

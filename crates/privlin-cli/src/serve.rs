@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use clap::value_parser;
-use privlin_http::{Access, Limits, Server};
+use privlin_http::{Access, Limits, Server, tokens};
 use privlin_table::Style;
 
 use crate::input::TableArgs;
-use crate::network::{seconds, token};
+use crate::network::seconds;
 use crate::{files, info, note, summary};
 
 #[derive(clap::Args)]
@@ -51,7 +51,9 @@ struct LimitArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (access, who) = match (token(args.token_file.as_deref())?, args.public) {
+    let file = args.token_file.clone().map(|file| vec![tokens::Given::File(file)]);
+    let token = tokens::for_servers(file, 1)?.pop().flatten();
+    let (access, who) = match (token, args.public) {
         (Some(_), true) => {
             bail!("--public admits everyone, and --token-file or PRIVLIN_TOKEN only some: drop one")
         }
@@ -68,6 +70,8 @@ pub fn run(args: &Args) -> Result<()> {
     let address = args.listen.parse::<u16>().map_or(args.listen.clone(), |port| format!("127.0.0.1:{port}"));
     let server =
         Server::bind(&address, access)?.limits(limits).wording(Style::Flags).log(note).stop_on_signals();
+    // Otherwise the first large answer would start them, and panic if the system had none to give.
+    privlin_kernel::process::start_threads(None).context("cannot start the threads that compute answers")?;
 
     let table = args.table.load()?;
     summary::guesses("table", table.notes());

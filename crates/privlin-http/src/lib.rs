@@ -32,6 +32,8 @@ mod address;
 mod client;
 mod server;
 mod token;
+#[doc(hidden)]
+pub mod tokens;
 
 pub use client::{Client, Prepared, Remote, RemoteDataset};
 pub use privlin_client::{Error, Result, Service, State, Warning};

@@ -25,6 +25,12 @@ impl Token {
         Err(Error::Token { reason })
     }
 
+    /// The secret itself.
+    #[doc(hidden)]
+    pub fn into_text(self) -> String {
+        self.0
+    }
+
     /// The value of an `Authorization` header.
     pub(crate) fn header(&self) -> String {
         format!("Bearer {}", self.0)

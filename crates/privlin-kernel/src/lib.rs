@@ -55,6 +55,9 @@ mod memory;
 mod modulus;
 mod panel;
 mod portable;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod process;
 mod product;
 mod rows;
 mod scalar;

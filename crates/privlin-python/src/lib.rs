@@ -12,6 +12,7 @@ mod server;
 mod shards;
 mod table;
 mod task;
+mod tokens;
 mod weights;
 
 use privlin::Params;
@@ -57,6 +58,8 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<table::Table>()?;
     module.add_class::<weights::Weights>()?;
     module.add_function(wrap_pyfunction!(compare, module)?)?;
+    module.add_function(wrap_pyfunction!(tokens::read_small, module)?)?;
+    module.add_function(wrap_pyfunction!(tokens::tokens, module)?)?;
     module.add_function(wrap_pyfunction!(shards::merge, module)?)?;
     module.add_function(wrap_pyfunction!(shards::survey, module)?)
 }

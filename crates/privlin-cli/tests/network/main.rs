@@ -1,6 +1,8 @@
 //! `serve`, `query` and `info`: the real binary, on loopback.
 
 mod access;
+#[cfg(target_os = "linux")]
+mod address_space;
 mod client;
 mod crowds;
 mod fixture;

@@ -56,6 +56,60 @@ fn a_socks_proxy_is_used_and_one_that_does_not_parse_stops_the_command() {
 }
 
 #[test]
+fn an_http_proxy_gets_a_plain_request_itself_and_is_asked_for_a_tunnel_for_https() {
+    let fixture = Fixture::new();
+    fixture.write("token", "open-sesame");
+    let server = fixture.serve("table.csv --token-file token");
+    let port = server.port;
+    let proxy = Front::start(move |request, out| match request.starts_with(b"CONNECT") {
+        true => out.write_all(b"HTTP/1.1 403 Forbidden\r\n\r\n"),
+        false => out.write_all(&rest(send(port, request))),
+    });
+    let through = |url: &str| {
+        let mut command = fixture.command(&format!("query {url} --sum c1,c7 --token-file token"));
+        command.env("ALL_PROXY", format!("http://me:p%40ss@127.0.0.1:{}", proxy.port));
+        Ran::of(command.spawn().unwrap())
+    };
+    assert_eq!(through("http://table.invalid:7878").succeeded().out, sums(&[1, 7]));
+    through("https://table.invalid").failed_with("403");
+
+    let requests = proxy.requests();
+    let expected = [
+        ("GET http://table.invalid:7878/v2/info HTTP/1.1\r\n", "table.invalid:7878"),
+        ("POST http://table.invalid:7878/v2/answer HTTP/1.1\r\n", "table.invalid:7878"),
+        ("CONNECT table.invalid:443 HTTP/1.1\r\n", "table.invalid:443"),
+    ];
+    assert_eq!(requests.len(), expected.len());
+    for (request, (first_line, host)) in requests.iter().zip(expected) {
+        let request = String::from_utf8_lossy(request);
+        assert!(request.starts_with(first_line), "{request}");
+        assert!(request.contains(&format!("ost: {host}\r\n")), "{request}");
+        assert!(request.contains("uthorization: Basic bWU6cEBzcw==\r\n"), "{request}");
+        assert_eq!(request.contains("open-sesame"), !first_line.starts_with("CONNECT"));
+    }
+}
+
+#[test]
+fn a_proxy_that_drips_its_handshake_is_given_up() {
+    let fixture = Fixture::new();
+    let socks = [&[5, 0, 5, 0, 0, 3, 255][..], &[b'a'; 257]].concat();
+    let tunnel = [&b"HTTP/1.1 200 OK\r\nx: "[..], &[b'a'; 257]].concat();
+    for (scheme, reply) in [("socks5h", socks), ("http", tunnel)] {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let mut command = fixture.command("info https://table.invalid --timeout 0.5");
+        command.env("ALL_PROXY", format!("{scheme}://{}", listener.local_addr().unwrap()));
+        let client = command.spawn().unwrap();
+        let (mut socket, _) = listener.accept().unwrap();
+        let dripped = reply.iter().try_for_each(|&byte| {
+            thread::sleep(Duration::from_millis(50));
+            socket.write_all(&[byte])
+        });
+        assert!(dripped.is_err(), "the client waited for the end");
+        Ran::of(client).failed_with("was silent");
+    }
+}
+
+#[test]
 fn gzipped_responses_are_read_and_other_encodings_are_named() {
     let fixture = Fixture::new();
     let server = fixture.serve("table.csv");

@@ -1,10 +1,15 @@
 //! The client. What it does on the network depends on the query and the server alone.
 
-mod body;
+mod connector;
+mod forward;
+mod meter;
 mod proxy;
 mod remote;
+mod request;
 mod transfer;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use privlin_client::Source;
@@ -13,17 +18,15 @@ use rustls::RootCertStore;
 use rustls::pki_types::{CertificateDer, pem::PemObject};
 use ureq::tls::{Certificate, RootCerts};
 
+use self::meter::Stop;
 pub use self::remote::{Prepared, Remote, RemoteDataset};
+use self::request::Request;
 use self::transfer::Sink;
 use crate::address::Address;
 use crate::token::Token;
 use crate::{Error, Result, Routes, V1, V2};
 
 const TIMEOUT: Duration = Duration::from_secs(120);
-const MAX_DESCRIPTION: u64 = 256 << 20;
-const MAX_ANSWER: u64 = 8 << 30;
-/// How far past its longest right size an answer is read, so that its trailing bytes can be counted.
-const OVERRUN: u64 = 64 << 10;
 
 /// How to reach a server. It is a [`Source`] for [`privlin_client::Client`].
 ///
@@ -35,6 +38,7 @@ pub struct Client {
     roots: RootCerts,
     timeout: Duration,
     max_download: Option<u64>,
+    stop: Stop,
 }
 
 impl Client {
@@ -46,6 +50,7 @@ impl Client {
             roots: RootCerts::WebPki,
             timeout: TIMEOUT,
             max_download: None,
+            stop: Stop::default(),
         })
     }
 
@@ -79,6 +84,13 @@ impl Client {
         Self { max_download: bytes.into(), ..self }
     }
 
+    /// Once another thread sets `flag`, a request ends with [`Error::Cancelled`], and no other starts. Every wait
+    /// notices it within 50 ms, except a write that the server does not take, which lasts until the timeout.
+    #[doc(hidden)]
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Stop::on(flag), ..self }
+    }
+
     /// Whether token, query and answer would cross a network unencrypted.
     pub fn is_in_the_clear(&self) -> bool {
         !self.address.secure && !self.address.is_local()
@@ -86,14 +98,11 @@ impl Client {
 
     /// The body of a description, and the most bytes that it may have.
     fn description(&self, routes: Routes) -> Result<(Vec<u8>, u64)> {
-        let (limit, mut body) = (self.max_download.unwrap_or(MAX_DESCRIPTION), Vec::new());
-        self.transfer(routes.info, None, limit.saturating_add(1), &mut |offset, piece| {
-            append(&mut body, offset, piece)
-        })?;
-        match body.len() as u64 {
-            bytes if bytes > limit => Err(Error::TooLarge { what: "the table's description", bytes, limit }),
-            _ => Ok((body, limit)),
-        }
+        let request = Request::for_description(routes, self.max_download);
+        let mut body = Vec::new();
+        self.transfer(&request, &mut |offset, piece| append(&mut body, offset, piece))?;
+        request.limit.check(body.len() as u64)?;
+        Ok((body, request.limit.bytes))
     }
 
     fn listing(&self, routes: Routes) -> Result<Listing> {
@@ -103,14 +112,10 @@ impl Client {
 
     /// Passes the answer to a query to `sink`. A right one has from `least` to `most` bytes.
     fn download(&self, query: &[u8], (least, most): (u64, u64), sink: Sink<'_>) -> Result<()> {
-        let limit = self.max_download.unwrap_or(MAX_ANSWER);
-        let within_limit = |bytes| {
-            if bytes > limit { Err(Error::TooLarge { what: "the answer", bytes, limit }) } else { Ok(()) }
-        };
-        within_limit(least)?;
-        let routes = if privlin::wire::version(query) == Some(V2.version) { V2 } else { V1 };
-        self.transfer(routes.answer, Some(query), most.saturating_add(OVERRUN), &mut |offset, piece| {
-            within_limit((offset + piece.len() as u64).min(most))?;
+        let request = Request::for_answer(query, most, self.max_download);
+        request.limit.check(least)?;
+        self.transfer(&request, &mut |offset, piece| {
+            request.limit.check((offset + piece.len() as u64).min(most))?;
             sink(offset, piece)
         })
     }

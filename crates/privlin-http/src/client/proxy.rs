@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use ureq::Proxy;
+use ureq::{Proxy, ProxyProtocol};
 
 use crate::address::Address;
 use crate::{Error, Result};
@@ -36,8 +36,15 @@ fn parse(url: &str) -> std::result::Result<Proxy, &'static str> {
         Some(place) if place != proxy.host() && proxy.uri().port_u16().is_none() => {
             Err("its port is not a number up to 65535")
         }
-        _ => Ok(proxy),
+        _ if proxy.uri().port_u16().is_some() => Ok(proxy),
+        _ => with_default_port(&proxy).ok_or(malformed),
     }
+}
+
+/// curl's default is 1080 for every kind of proxy but an HTTPS one. ureq's would be 80 for an HTTP proxy.
+fn with_default_port(proxy: &Proxy) -> Option<Proxy> {
+    let port = if proxy.protocol() == ProxyProtocol::Https { 443 } else { 1080 };
+    Proxy::new(&format!("{}://{}:{port}", proxy.uri().scheme()?, proxy.uri().authority()?)).ok()
 }
 
 /// Whether `list` is `*`, or names the host, a domain that it is in, or a block of addresses that holds it.
@@ -114,6 +121,22 @@ mod tests {
         }
         assert!(chosen("https://a.example", "all_proxy=x;NO_PROXY=*;no_proxy=b.example")?.is_some());
         Ok(())
+    }
+
+    #[test]
+    fn a_proxy_without_a_port_has_curls() {
+        for (url, port) in [
+            ("x", 1080),
+            ("http://x/", 1080),
+            ("HTTP://[2001:db8::1]", 1080),
+            ("socks5h://x", 1080),
+            ("https://x", 443),
+            ("http://x:80", 80),
+        ] {
+            assert_eq!(parse(url).unwrap().uri().port_u16(), Some(port), "{url}");
+        }
+        let proxy = parse("me:p%40ss@x").unwrap();
+        assert_eq!((proxy.username(), proxy.password(), proxy.port()), (Some("me"), Some("p@ss"), 1080));
     }
 
     #[test]

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use privlin_client::transport::Shape;
 
+use super::address_space;
+
 const QUERY_ALLOWANCE: u64 = 32 << 20;
 const WORK_ALLOWANCE: u128 = 1 << 38;
 const PASSES: u128 = 1024;
@@ -42,7 +44,7 @@ impl Limits {
         Self { work: multiply_adds.into(), ..self }
     }
 
-    /// The answers under way at once; by default 32.
+    /// The answers under way at once; by default 32, or as many as fit under a limit on the address space.
     pub fn answers(self, answers: impl Into<Option<u64>>) -> Self {
         Self { answers: answers.into(), ..self }
     }
@@ -70,7 +72,7 @@ impl Limits {
             work: self
                 .work
                 .map_or(any_sets.min(WORK_ALLOWANCE.max(PASSES.saturating_mul(cells))), u128::from),
-            answers: self.answers.unwrap_or(32),
+            answers: self.answers.unwrap_or_else(address_space::default_answers),
             connections: self.connections.unwrap_or(512),
             idle: self.idle.unwrap_or(Duration::from_secs(30)),
         }

@@ -1,6 +1,7 @@
 //! The server. One thread moves all bytes, and each answer is computed on a thread of its own.
 
 mod access;
+mod address_space;
 mod connection;
 mod limits;
 mod log;
@@ -75,6 +76,10 @@ impl AsRef<[u8]> for Published {
 impl Server {
     /// Listens on an address such as `127.0.0.1:7878`; port 0 picks a free one. [`Access::Local`] is refused for
     /// any address but a loopback one.
+    ///
+    /// Under a limit on the process's address space (`ulimit -v`), this makes threads share the allocator's arenas,
+    /// and starts rayon's global pool with no more threads than fit. Neither can be done once many threads have run,
+    /// so bind before you load a table.
     pub fn bind(address: &str, access: Access) -> Result<Self> {
         let failed = |cause| Error::Listen { address: address.to_owned(), cause };
         let candidates: Vec<SocketAddr> = address.to_socket_addrs().map_err(failed)?.collect();
@@ -84,6 +89,7 @@ impl Server {
         }
         let listener = TcpListener::bind(&candidates[..]).map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
+        address_space::fit_threads().map_err(failed)?;
         let (limits, style) = Default::default();
         Ok(Self { listener, address, access, limits, log: Box::new(drop), signals: false, style })
     }
@@ -118,10 +124,10 @@ impl Server {
         let Self { listener, address, access, limits, log, signals, style } = self;
         service.description().map_or(Ok(()), |description| description.check_size())?;
         let start = || -> io::Result<Running> {
-            let limits = limits.resolve(service.shape());
             let info = [1, 2].map(|version| {
                 service.published(version).map(|_| Bytes::from_owner(Published(service.clone(), version)))
             });
+            let limits = limits.resolve(service.shape());
             let shared = Shared {
                 service,
                 info,

@@ -3,6 +3,7 @@
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
+use std::thread;
 
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::ALLOW;
@@ -70,13 +71,16 @@ async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, version: u32, body: Inco
     }
     let (verdict, outcome) = oneshot::channel();
     let (shared, peer) = (Arc::clone(shared), Arc::clone(peer));
-    tokio::task::spawn_blocking(move || {
+    let worker = thread::Builder::new().name("privlin-answer".into()).spawn(move || {
         let (_seat, turn) = (seat, peer.servers_turn());
         match admit(&shared, version, bytes, &memory) {
             Ok(job) => compute(&job, &peer, turn, verdict),
             Err(refusal) => drop(verdict.send(Err(refusal))),
         }
     });
+    worker.map_err(|cause| {
+        Refusal::busy(format_args!("on threads or memory, which its system sets: {cause}"))
+    })?;
     outcome
         .await
         .map_err(|_| Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed to answer"))?

@@ -1,8 +1,9 @@
-//! The client's state, against servers in this process. The command's tests cover the network itself.
+//! The client, against servers in this process. The command's tests cover the rest of the network.
 
 mod asking_again;
 mod datasets;
 mod folder;
+mod holding;
 mod unknown_names;
 
 use std::collections::BTreeSet;

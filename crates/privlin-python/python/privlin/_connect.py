@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._client import Client
-from ._options import ConnectOptions, Defaults, read_small, take
+from ._options import ConnectOptions, Defaults, take
 from ._server import Server, load
 from ._tokens import take_tokens
 from .errors import InputError, PrivacyWarning, _warn
@@ -61,7 +61,7 @@ def _is_server(source: object) -> bool:
 def _remotes(urls: list[str], options: dict[str, Any]) -> list[_native.Remote]:
     tokens = take_tokens(options, len(urls))
     authorities = options.pop("ca_file", None) or os.environ.get("PRIVLIN_CA_FILE")
-    pem = read_small(authorities) if authorities else None
+    pem = _native.read_small(authorities) if authorities else None
     remotes = [_native.Remote(url, token, pem, options) for url, token in zip(urls, tokens, strict=True)]
     if any(remote.is_in_the_clear() for remote in remotes):
         _warn(

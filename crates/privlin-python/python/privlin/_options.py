@@ -6,17 +6,11 @@ These are only the type hints. The options for reading a table or a weights file
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict
-
-from .errors import InputError, MissingFileError
 
 AnyPath: TypeAlias = str | PathLike[str]
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
 Names: TypeAlias = Hashable | Iterable[Hashable]
-
-#: The most bytes of a token or of certificates. More is a table or a device, named by mistake.
-_SMALL_FILE = 4 << 20
 
 
 class ColumnOptions(TypedDict, total=False):
@@ -136,16 +130,3 @@ def take(options: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
 def listed(value: Any) -> list[Any]:
     """The items of a collection, or else the value alone."""
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]
-
-
-def read_small(path: AnyPath) -> bytes:
-    """The bytes of a token's or a certificate's file."""
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(_SMALL_FILE + 1)
-    except OSError as error:
-        kind = MissingFileError if isinstance(error, FileNotFoundError) else InputError
-        raise kind(f"cannot read {path}: {error.strerror}") from None
-    if len(content) > _SMALL_FILE:
-        raise InputError(f"{path} has more than {_SMALL_FILE} bytes, too many for a token or certificates")
-    return content

@@ -1,0 +1,33 @@
+//! Fitting the server under a limit on its address space, such as `ulimit -v`, where a failed allocation aborts.
+//!
+//! Every answer under way holds buffers for each thread that computes. Threads are given up first and answers last,
+//! since a few slow readers could hold all of a few answers.
+
+use std::io;
+
+use privlin_kernel::process;
+
+/// The answers under way at once, where nothing says otherwise.
+const ANSWERS: u64 = 32;
+/// With fewer, a single slow reader would keep all others out.
+const FEWEST_ANSWERS: u64 = 2;
+/// An answer's stack, and its chunks that wait for the socket.
+const PER_ANSWER: u64 = 4 << 20;
+/// What an answer holds for each thread that computes it.
+const PER_THREAD: u64 = 6 << 20;
+
+/// Under a limit, shares the allocator's arenas, and starts no more threads to compute than leave half of the limit
+/// to the table and the rest.
+pub(super) fn fit_threads() -> io::Result<()> {
+    let Some(limit) = process::address_limit() else { return Ok(()) };
+    process::share_arenas();
+    let threads = limit / 2 / (ANSWERS * PER_THREAD);
+    process::start_threads(threads.try_into().ok())
+}
+
+/// The answers that fit beside what the process holds now.
+pub(super) fn default_answers() -> u64 {
+    let Some(room) = process::address_room() else { return ANSWERS };
+    let each = PER_ANSWER + PER_THREAD * process::threads() as u64;
+    (room / each).clamp(FEWEST_ANSWERS, ANSWERS)
+}
