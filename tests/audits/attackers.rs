@@ -102,6 +102,7 @@ fn an_outsiders_attacker_takes_part() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn guesses_that_name_no_distinct_messages_neither_raise_an_alarm_nor_earn_a_pass() {
     let verdict = |suspects: &[usize]| {
         let auditor = Auditor::new::<Grs<F>, _>(&privlin::schemes::Jplt).without_attackers();

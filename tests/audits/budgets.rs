@@ -73,6 +73,7 @@ fn a_support_of_all_messages_passes_and_a_query_too_large_to_make_is_inconclusiv
 
 #[test]
 #[ignore = "a sweep"]
+#[cfg(feature = "exhaustive")]
 fn among_a_million_messages_a_gross_leak_shows_in_a_few_queries() {
     let mut auditor = Auditor::<G>::new::<Matrix<G>, _>(&UniformDecoys).queries(6);
     let audit = auditor.audit(params(1_000_000, 100, 2)).unwrap();
@@ -80,6 +81,7 @@ fn among_a_million_messages_a_gross_leak_shows_in_a_few_queries() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn too_few_queries_are_inconclusive_and_more_see_smaller_leaks() {
     let with =
         |queries| Auditor::new::<Grs<G>, _>(&GpcPia).queries(queries).statistical(params(8, 2, 1)).unwrap();
@@ -154,11 +156,13 @@ fn a_scheme_that_no_audit_could_judge_fails() {
     }
 }
 
+#[cfg(feature = "exhaustive")]
 privlin_harness::test_scheme!(an_added_case_lets_it_be_judged, F3, Matrix<F3>, Fifty, |auditor| {
     auditor.case(params(50, 12, 2))
 });
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn under_grs_the_defaults_prove_unequal_parts_and_say_what_they_did_not_reach() {
     let report = Auditor::new::<Grs<F3>, _>(&GpcPia).check(SchemeLaw::Privacy);
     for case in [params(5, 2, 1), params(5, 2, 2)] {

@@ -118,14 +118,21 @@ macro_rules! caught_in {
     };
 }
 
+#[cfg(feature = "exhaustive")]
 caught_in!(gf3, F3, RandomCode<F3>);
+#[cfg(feature = "exhaustive")]
 caught_in!(gf5, F5, Grs<F5>);
+#[cfg(feature = "exhaustive")]
 caught_in!(goldilocks, Goldilocks, Grs<Goldilocks>);
+#[cfg(feature = "exhaustive")]
 caught_in!(gf3_grs, F3, Grs<F3>, #[ignore = "a sweep"]);
+#[cfg(feature = "exhaustive")]
 caught_in!(gf25, F25, Grs<F25>, #[ignore = "a sweep"]);
+#[cfg(feature = "exhaustive")]
 caught_in!(bn254, Bn254, Grs<Bn254>, #[ignore = "a sweep"]);
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn jplt_with_fixed_points_is_a_leak() {
     fn assert_caught<F: Field>() {
         assert_fails(&mut Auditor::<F>::new(&FixedPoints), &[]);
@@ -149,6 +156,7 @@ fn over_gf3_fixed_points_leak_nothing() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn without_their_faults_the_broken_schemes_are_private() {
     assert_proved(exact::<F3, Matrix<F3>, _>(&Sets::Faithful, params(5, 3, 1)));
     Auditor::<Goldilocks>::new::<Grs<_>, _>(&Partition::Faithful).check(SchemeLaw::Privacy).assert();
@@ -169,6 +177,7 @@ fn a_failure_of_recovery_is_shrunk_to_the_smallest_case() {
 
 /// The parts have 3 and 2 messages and are equally likely, so each message of the smaller has the posterior 1/2.
 #[test]
+#[cfg(feature = "exhaustive")]
 fn an_exact_failure_prints_the_query_the_message_and_its_posterior() {
     let audit = exact::<F3, RandomCode<F3>, _>(&Partition::UniformChoiceOfPart, params(5, 2, 1));
     let Some(Leak::Posterior { query, messages, .. }) = audit.leak() else { panic!("{audit}") };

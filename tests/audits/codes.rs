@@ -5,14 +5,23 @@ use privlin_harness::{CodeLaw, test_code};
 use privlin_tests::fields::{Bn254, F3, F5, F25, Goldilocks};
 
 test_code!(grs_gf3, F3, Grs<F3>);
+#[cfg(feature = "exhaustive")]
 test_code!(grs_gf5, F5, Grs<F5>);
+#[cfg(feature = "exhaustive")]
 test_code!(grs_gf25, F25, Grs<F25>);
+#[cfg(feature = "exhaustive")]
 test_code!(grs_goldilocks, Goldilocks, Grs<Goldilocks>);
+#[cfg(feature = "exhaustive")]
 test_code!(grs_bn254, Bn254, Grs<Bn254>);
+#[cfg(feature = "exhaustive")]
 test_code!(random_gf3, F3, RandomCode<F3>);
+#[cfg(feature = "exhaustive")]
 test_code!(random_gf5, F5, RandomCode<F5>);
+#[cfg(feature = "exhaustive")]
 test_code!(random_goldilocks, Goldilocks, RandomCode<Goldilocks>);
+#[cfg(feature = "exhaustive")]
 test_code!(recognised_grs_gf3, F3, Altered<F3, RECOGNISED>);
+#[cfg(feature = "exhaustive")]
 test_code!(a_family_that_needs_a_larger_field, F5, Altered<F5, NEEDS_TWICE_ITS_LENGTH>);
 
 const RECOGNISED: u8 = 0;
@@ -109,6 +118,7 @@ fn assert_breaks<F: Field, const CHANGE: u8>(law: CodeLaw, evidence: &str) {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_family_without_multipliers_breaks_scaling_though_its_columns_are_alike() {
     CodeLaw::SampleIsExchangeable.check::<F3, Altered<F3, UNIT_MULTIPLIERS>>().assert();
     CodeLaw::ExtendedIsSample.check::<F3, Altered<F3, UNIT_MULTIPLIERS>>().assert();
@@ -122,17 +132,20 @@ fn favoured_columns_break_exchangeability() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn new_columns_of_another_kind_break_the_distribution_of_extend() {
     assert_breaks::<F3, EXTENDS_BY_UNITS>(CodeLaw::ExtendedIsSample, "in a longer sample");
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_fresh_code_is_neither_an_extension_nor_a_lengthening() {
     assert_breaks::<F3, EXTENDS_AFRESH>(CodeLaw::Extend, "does not give back");
     assert_breaks::<F3, LENGTHENS_AFRESH>(CodeLaw::Lengthen, "does not give back");
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn lengthening_by_unit_rows_shortens_back_but_marks_the_new_columns_in_any_field() {
     CodeLaw::Lengthen.check::<F3, Altered<F3, LENGTHENS_BY_UNIT_ROWS>>().assert();
     assert_breaks::<F3, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::LengthenedIsExchangeable, "has probability");
@@ -140,11 +153,13 @@ fn lengthening_by_unit_rows_shortens_back_but_marks_the_new_columns_in_any_field
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_family_whose_codes_are_not_mds_is_told_how_to_say_so() {
     assert_breaks::<F3, LENGTHENS_BY_UNIT_ROWS>(CodeLaw::Mds, "const ALWAYS_MDS: bool = false");
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_field_too_small_for_any_shape_gets_the_familys_own_error() {
     let advice = "needs a field of at least 5 elements, and this one has 3): test it over a larger field";
     assert_breaks::<F3, NEEDS_TWICE_ITS_LENGTH>(CodeLaw::ExtendedIsSample, advice);

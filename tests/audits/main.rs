@@ -1,18 +1,29 @@
 //! Every field, code, scheme and kind of part through the harness, and the broken ones that it must catch.
 //!
-//! The longer sweeps: `cargo test --release -p privlin-tests --test audits -- --ignored`.
+//! Without the feature `exhaustive`, only the short audits are compiled, over GF(3) and Goldilocks. The longest sweeps
+//! are ignored even with it: `cargo test --release --features exhaustive --test audits -- --ignored`.
+
+// Without the feature, some imports and helpers serve only tests that are left out.
+#![cfg_attr(not(feature = "exhaustive"), allow(dead_code, unused_imports, unused_macros))]
 
 mod attackers;
+#[cfg(feature = "exhaustive")]
 mod blind_slips;
 mod broken;
 mod budgets;
 mod caught;
 mod codes;
+#[cfg(feature = "exhaustive")]
+mod false_fields;
 mod fields;
+#[cfg(feature = "exhaustive")]
 mod parts;
+#[cfg(feature = "exhaustive")]
 mod schemes;
 mod servers;
+mod short;
 mod side;
+#[cfg(feature = "exhaustive")]
 mod slips;
 
 use privlin::{Coins, Demand, Field, Params, PrivacyScheme, shuffle};

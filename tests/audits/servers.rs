@@ -10,8 +10,11 @@ fn shares(count: usize, colluding: usize, spare: usize) -> Shares {
     Shares::new(Servers::new(count, colluding, spare).unwrap())
 }
 
+#[cfg(feature = "exhaustive")]
 test_servers!(two, Goldilocks, shares(2, 1, 0));
+#[cfg(feature = "exhaustive")]
 test_servers!(three_with_a_spare, Goldilocks, shares(3, 1, 1));
+#[cfg(feature = "exhaustive")]
 test_servers!(six_with_groups_of_two, Goldilocks, shares(6, 2, 2));
 
 fn assert_proved<F: Field>(scheme: Shares) {
@@ -27,11 +30,13 @@ fn one_of_two_servers_is_proved_to_learn_nothing() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn one_of_three_servers_is_proved_to_learn_nothing() {
     assert_proved::<F5>(shares(3, 1, 0));
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn two_of_three_servers_are_proved_to_learn_nothing() {
     assert_proved::<F3>(shares(3, 2, 0));
 }
@@ -81,6 +86,7 @@ impl<F: Field> MultiServerScheme<F> for Slip {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn slips_are_caught_exactly_in_a_tiny_field_and_statistically_in_a_large_one() {
     ServersLaw::Privacy.check::<F3, _>(&Slip::None).assert();
     ServersLaw::Privacy.check::<Goldilocks, _>(&Slip::None).assert();

@@ -8,9 +8,13 @@ use privlin_tests::fields::{F3, Goldilocks};
 
 use crate::{assert_proved, exact, params};
 
+#[cfg(feature = "exhaustive")]
 test_scheme!(messages_gf3, F3, RandomCode<F3>, KnownMessages::new(1));
+#[cfg(feature = "exhaustive")]
 test_scheme!(messages_goldilocks, Goldilocks, Grs<Goldilocks>, KnownMessages::new(2));
+#[cfg(feature = "exhaustive")]
 test_scheme!(combination_gf3, F3, Grs<F3>, KnownCombination::new(2));
+#[cfg(feature = "exhaustive")]
 test_scheme!(combination_goldilocks, Goldilocks, Grs<Goldilocks>, KnownCombination::new(3));
 
 #[track_caller]
@@ -32,6 +36,7 @@ fn plain(size: usize, known: usize) -> Part {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn plain_parts_with_known_messages_are_private() {
     assert_messages_private([4, 1, 1, 1], &[plain(2, 1); 2]);
     assert_messages_private([5, 1, 1, 2], &[plain(3, 2), plain(2, 1)]);
@@ -44,6 +49,7 @@ fn a_lengthened_part_with_known_messages_is_private() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_combination_in_plain_parts_is_private_also_where_one_borrows() {
     assert_combination_private([4, 1, 2], &[plain(3, 2), plain(1, 0)]);
     assert_combination_private([5, 1, 2], &[plain(3, 2), plain(2, 2)]);
@@ -94,6 +100,7 @@ fn assert_private_with_one_message_or_its_multiple(params: Params, parts: &[Part
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_lengthened_part_is_private_beside_a_plain_one_for_either_knowledge() {
     assert_private_with_one_message_or_its_multiple(
         params(5, 1, 1),
@@ -102,6 +109,7 @@ fn a_lengthened_part_is_private_beside_a_plain_one_for_either_knowledge() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_euclid_part_is_private_beside_a_plain_one_for_either_knowledge() {
     assert_private_with_one_message_or_its_multiple(
         params(5, 1, 1),
@@ -111,6 +119,7 @@ fn a_euclid_part_is_private_beside_a_plain_one_for_either_knowledge() {
 
 #[test]
 #[ignore = "a sweep"]
+#[cfg(feature = "exhaustive")]
 fn both_uneven_parts_are_private_for_a_support_of_two() {
     for part in [Part::lengthened(4), Part::euclid(4, 0)] {
         assert_private_with_one_message_or_its_multiple(params(4, 2, 1), &[part.with_known(1)]);

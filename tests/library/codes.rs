@@ -36,7 +36,12 @@ fn shortcuts_agree_with_elimination<F: Field, C: MdsCode<F>>(most: usize) -> Res
 #[test]
 fn the_codes_own_echelon_forms_agree_with_elimination() -> Result<()> {
     shortcuts_agree_with_elimination::<F17, Grs<_>>(18)?;
-    shortcuts_agree_with_elimination::<F17, RandomCode<_>>(18)?;
+    shortcuts_agree_with_elimination::<F17, RandomCode<_>>(18)
+}
+
+#[test]
+#[cfg(feature = "exhaustive")]
+fn the_codes_own_echelon_forms_agree_with_elimination_in_other_fields() -> Result<()> {
     shortcuts_agree_with_elimination::<F5, RandomCode<_>>(6)?;
     shortcuts_agree_with_elimination::<Bn254, Grs<_>>(7)
 }
@@ -57,6 +62,7 @@ fn parity_checks_span_the_whole_dual() -> Result<()> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_grs_code_is_recognised_from_any_generator_up_to_length_q_plus_1() -> Result<()> {
     let rng = &mut rng(3);
     for (dimension, length) in shapes(26) {

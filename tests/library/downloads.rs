@@ -44,6 +44,7 @@ fn the_reference_downloads_hold() -> Result<()> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn up_to_200_messages_euclid_lies_between_the_converse_and_gpc_pia() -> Result<()> {
     for params in (1..=200).flat_map(all_params) {
         let range = bounds::converse_rows(params)..=bounds::achievable_rows(params);
@@ -53,6 +54,7 @@ fn up_to_200_messages_euclid_lies_between_the_converse_and_gpc_pia() -> Result<(
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn real_queries_of_up_to_200_messages_recover_within_their_planned_rows() -> Result<()> {
     let rng = &mut rng(3);
     for params in (25..=200).flat_map(all_params).filter(|params| params.dimension() <= 4).step_by(131) {
@@ -68,6 +70,7 @@ fn real_queries_of_up_to_200_messages_recover_within_their_planned_rows() -> Res
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn the_planners_stay_near_the_converse() {
     let mean_excess = |scheme: &dyn Scheme| {
         let excess = |params| scheme.rows(params).unwrap() as f64 / bounds::converse_rows(params) as f64;
@@ -84,6 +87,7 @@ fn sum_of_quotients(k: usize, d: usize) -> usize {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_cover_has_about_k_over_d_plus_log_d_sets_and_never_more_than_euclids_algorithm_gives() -> Result<()> {
     let sets = |k, d| Layout::plain_then(params(k, d, 1), [Part::covered(k)]).map(|layout| layout.rows());
     let large = [(10_001, 5000), (832_040, 317_811), (1_000_003, 1000), (usize::MAX, usize::MAX / 2)];

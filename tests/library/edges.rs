@@ -22,6 +22,7 @@ fn codes_of_length_q_plus_1_work() -> Result<()> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn more_than_65535_messages_work() -> Result<()> {
     let messages = random_matrix::<Goldilocks>(70_001, 1, &mut rng(3));
     every_scheme_recovers::<_, Grs<_>>(params(70_001, 9, 2), &messages)?;
@@ -30,6 +31,7 @@ fn more_than_65535_messages_work() -> Result<()> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_support_of_nearly_all_of_many_messages_works() -> Result<()> {
     let messages = random_matrix::<Goldilocks>(70_002, 1, &mut rng(4));
     let rng = &mut rng(5);
@@ -50,10 +52,9 @@ fn entries_of_p_minus_1_work() -> Result<()> {
         assert_eq!(z.row(0), [F::from(300u64); 3]);
         Ok(())
     }
-    sums_to_d::<F17>()
-        .and(sums_to_d::<Goldilocks>())
-        .and(sums_to_d::<Mersenne127>())
-        .and(sums_to_d::<Bn254>())
+    #[cfg(feature = "exhaustive")]
+    sums_to_d::<Mersenne127>().and(sums_to_d::<Bn254>())?;
+    sums_to_d::<F17>().and(sums_to_d::<Goldilocks>())
 }
 
 #[test]

@@ -22,27 +22,32 @@ fn certify_parts(most: usize, part: fn(usize) -> Part) {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn covered_parts_are_certified_up_to_200() {
     certify_parts(200, Part::covered);
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn euclid_parts_are_certified_up_to_200() {
     certify_parts(200, |k| Part::euclid(k, 0));
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn aligned_parts_are_certified_up_to_60() {
     certify_parts(60, Part::aligned);
 }
 
 #[test]
 #[ignore = "a long sweep"]
+#[cfg(feature = "exhaustive")]
 fn aligned_parts_are_certified_up_to_200() {
     certify_parts(200, Part::aligned);
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn planned_layouts_are_certified() {
     let mut padded = 0;
     for params in (1..=30).flat_map(all_params).chain((4..=500).map(|d| params(1000, d, 4))) {
@@ -138,6 +143,7 @@ fn parts_that_do_not_fit_are_refused() -> Result<()> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_field_too_small_for_the_outer_code_is_refused_whatever_the_demand() -> Result<()> {
     // A plain part, and one whose outer code needs five points of a line that has four.
     let rng = &mut rng(6);

@@ -1,5 +1,11 @@
 //! The library through its public interface. Privacy has its own binary, `audits`.
+//!
+//! Without the feature `exhaustive`, only the short tests are compiled, chiefly over GF(17) and Goldilocks.
 
+// Without the feature, some imports and helpers serve only tests that are left out.
+#![cfg_attr(not(feature = "exhaustive"), allow(dead_code, unused_imports, unused_macros))]
+
+mod answer;
 mod bad_input;
 mod codes;
 mod compare;
@@ -11,6 +17,7 @@ mod queries;
 mod samplers;
 mod side;
 mod sweeps;
+mod wire;
 
 use privlin::rand::{SeedableRng, rngs::StdRng};
 use privlin::schemes::{Cover, Euclid, GpcPia, Ipir, Iplc, Jplt};

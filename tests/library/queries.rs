@@ -55,6 +55,7 @@ fn recovery_cancels_interference_along_a_chain_of_blocks() -> Result<()> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn recovery_succeeds_exactly_when_the_dense_matrix_spans_the_demand() -> Result<()> {
     let rng = &mut rng(2);
     let mut verdicts = [0; 2];

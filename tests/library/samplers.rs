@@ -60,6 +60,7 @@ impl privlin::rand::RngCore for Constant {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn stuck_coins_end_in_an_error_over_a_wide_field() {
     let stuck: [&mut dyn Coins; 3] = [&mut Stuck(false), &mut Stuck(true), &mut Constant(StepRng::new(0, 0))];
     for coins in stuck {

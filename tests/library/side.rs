@@ -57,6 +57,7 @@ fn one_combination_meets_the_rows_of_remark_1_where_the_remainder_is_small_or_a_
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn both_schemes_recover_within_their_rows_and_have_certificates() -> Result<()> {
     let rng = &mut rng(1);
     let large = [(params(1000, 251, 4), 83), (params(1000, 30, 1), 170), (params(1000, 400, 1), 37)];

@@ -22,6 +22,7 @@ fn formula(scheme: &str, params: Params) -> Option<usize> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn up_to_24_messages_every_scheme_recovers_and_has_the_rank_of_its_formula() {
     let mut rng = rng(1);
     for params in (1..=24).flat_map(all_params) {
@@ -85,8 +86,12 @@ macro_rules! recovery_in {
 
 recovery_in! {
     every_scheme_recovers_over_gf17: F17, 18;
+    every_scheme_recovers_over_goldilocks: Goldilocks, 60;
+}
+
+#[cfg(feature = "exhaustive")]
+recovery_in! {
     every_scheme_recovers_over_gf25: F25, 26;
     every_scheme_recovers_over_mersenne31: Mersenne31, 60;
-    every_scheme_recovers_over_goldilocks: Goldilocks, 60;
     every_scheme_recovers_over_bn254: Bn254, 30;
 }

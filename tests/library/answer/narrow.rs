@@ -4,7 +4,7 @@ use privlin::fields::{Goldilocks, Mersenne31, Mersenne127};
 use privlin::rand::{Rng, SeedableRng, rngs::StdRng};
 use privlin::{Backend, Block, Dataset, Error, Field, Matrix, Query};
 
-use crate::oracle::{expected, random, systematic};
+use crate::answer::oracle::{expected, random, systematic};
 
 /// The least and greatest value of each type that a message is stored in, and its bytes.
 const TYPES: [(i128, i128, usize); 9] = [
@@ -55,6 +55,7 @@ fn a_wrong_bound_on_the_sign_loses_nothing() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn an_element_that_is_no_small_integer_widens_the_whole_dataset() {
     type F = ark_bn254::Fr;
     let mut dataset = Dataset::<F>::narrow([0..=9, 0..=9], 2).unwrap();
@@ -105,6 +106,7 @@ fn integers_are_read_back_from_either_form_into_any_type_that_holds_them() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn reading_beyond_the_end_is_refused_and_a_large_element_is_no_integer() {
     let mut dataset = Dataset::<ark_bn254::Fr>::narrow([0..=9], 2).unwrap();
     assert_eq!(dataset.read_run(1, 0, &mut [0i64]), Err(Error::IndexOutOfRange { index: 1, len: 1 }));
@@ -138,8 +140,10 @@ fn answers_as_ark_does<F: Field>(messages: usize, length: usize) {
 
 #[test]
 fn weights_of_full_size_give_the_same_answer_on_every_width() {
+    #[cfg(feature = "exhaustive")]
     answers_as_ark_does::<Mersenne31>(20, 70);
     answers_as_ark_does::<Goldilocks>(140, 1500);
     answers_as_ark_does::<Mersenne127>(70, 600);
+    #[cfg(feature = "exhaustive")]
     answers_as_ark_does::<ark_bn254::Fr>(11, 30);
 }

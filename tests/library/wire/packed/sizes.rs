@@ -7,7 +7,7 @@ use privlin::wire::packed::{Request, Sizes, framing_len, row_len, set_len};
 use privlin::{Block, Field, Matrix, Query};
 
 use super::{answer, narrow, shard};
-use crate::golden::F;
+use crate::wire::golden::F;
 
 #[test]
 fn the_sizes_of_a_table_add_up_to_its_whole_answer() {

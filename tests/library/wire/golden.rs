@@ -4,7 +4,7 @@ use privlin::fields::{Goldilocks, Mersenne31, Mersenne127};
 use privlin::wire::{Request, TableId};
 use privlin::{Block, Dataset, Field, Matrix, Query};
 
-use crate::fields::F25;
+use crate::wire::fields::F25;
 
 pub type F = Goldilocks;
 
@@ -71,6 +71,7 @@ pub fn whole<F: Field>(messages: usize) -> Request<F> {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn fields_have_the_documented_fingerprints() {
     assert_eq!(whole::<Mersenne31>(1).bytes()[8..16], hex("14cfe8ea0e1a6db7"));
     assert_eq!(whole::<Mersenne127>(1).bytes()[8..16], hex("c6ed4363c0dfded0"));

@@ -8,9 +8,9 @@ use privlin::wire::{TableId, source};
 use privlin::{Backend, Dataset, Demand, Error, Field, Matrix};
 
 use super::{answer, narrow, shard};
-use crate::fields::F25;
-use crate::properties::{random_query, sparse};
-use crate::refusals::resealed;
+use crate::wire::fields::F25;
+use crate::wire::properties::{random_query, sparse};
+use crate::wire::refusals::resealed;
 
 /// Each row is of integers of one random size, or now and then of any elements.
 fn integers<F: Field>(rows: usize, cols: usize, most_bits: u32, rng: &mut StdRng) -> Matrix<F> {
@@ -86,16 +86,22 @@ fn round_trips<F: Field>(trials: usize) {
 }
 
 #[test]
-fn requests_and_answers_survive_the_trip_in_every_kind_of_field() {
+fn requests_and_answers_survive_the_trip_in_goldilocks() {
+    round_trips::<Goldilocks>(150);
+}
+
+#[test]
+#[cfg(feature = "exhaustive")]
+fn requests_and_answers_survive_the_trip_in_every_other_kind_of_field() {
     round_trips::<F25<2>>(60);
     round_trips::<Mersenne31>(60);
-    round_trips::<Goldilocks>(150);
     round_trips::<Mersenne127>(150);
     round_trips::<ark_bn254::Fr>(60);
 }
 
 #[test]
-fn shards_join_to_an_answer_of_many_pieces_and_bands() {
+#[cfg(feature = "exhaustive")]
+fn shards_join_to_an_answer_of_many_pieces_and_tiles() {
     type F = Goldilocks;
     let (rng, messages, length) = (&mut StdRng::seed_from_u64(2), 70, 9000);
     let (data, weights) = (integers::<F>(messages, length, 15, rng), integers::<F>(2, messages, 12, rng));
@@ -135,6 +141,7 @@ fn a_demand_is_recovered_across_blocks_or_not_at_all() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn whatever_the_decoder_takes_is_the_one_encoding_of_its_request() {
     type F = Goldilocks;
     let (rng, table, mut taken) = (&mut StdRng::seed_from_u64(4), TableId::new(11, 1, b""), 0);

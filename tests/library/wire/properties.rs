@@ -7,8 +7,8 @@ use privlin::schemes::Cover;
 use privlin::wire::{Request, TableId};
 use privlin::{Block, Dataset, Demand, Field, Matrix, PrivacyScheme, Query};
 
-use crate::fields::F25;
-use crate::refusals::resealed;
+use crate::wire::fields::F25;
+use crate::wire::refusals::resealed;
 
 /// Half of the entries are zeros, which gives low ranks, late pivots and equal matrices.
 pub fn sparse<F: Field>(rows: usize, cols: usize, rng: &mut StdRng) -> Matrix<F> {
@@ -47,14 +47,20 @@ fn round_trips<F: Field>() {
 }
 
 #[test]
-fn queries_and_streamed_answers_survive_the_trip_in_every_kind_of_field() {
+fn queries_and_streamed_answers_survive_the_trip_in_goldilocks() {
+    round_trips::<Goldilocks>();
+}
+
+#[test]
+#[cfg(feature = "exhaustive")]
+fn queries_and_streamed_answers_survive_the_trip_in_every_other_kind_of_field() {
     round_trips::<F25<2>>();
     round_trips::<Mersenne31>();
-    round_trips::<Goldilocks>();
     round_trips::<Mersenne127>();
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn whatever_the_decoder_takes_is_the_one_encoding_of_its_query() {
     let (rng, table, mut taken) = (&mut StdRng::seed_from_u64(2), TableId::new(6, 1, b""), 0);
     for _ in 0..400 {

@@ -4,8 +4,8 @@ use privlin::rand::{SeedableRng, rngs::StdRng};
 use privlin::wire::{Fault, Request, TableId, source, version};
 use privlin::{Answer, Block, Demand, Error, Field, Matrix, Query};
 
-use crate::golden::{ANSWER, F, QUERY, hex, request};
-use crate::refusals::{edited, fault};
+use crate::wire::golden::{ANSWER, F, QUERY, hex, request};
+use crate::wire::refusals::{edited, fault};
 
 /// It needs only the third of the golden answer's four rows.
 fn demand() -> Demand<F, Matrix<F>> {

@@ -6,8 +6,8 @@ use privlin::{Dataset, Demand, Error, Matrix};
 
 use super::golden::{ANSWER, ECHELON_QUERY, QUERY, data, request};
 use super::{append, narrow, shard};
-use crate::golden::{self, F, hex, table};
-use crate::refusals::{edited, fault};
+use crate::wire::golden::{self, F, hex, table};
+use crate::wire::refusals::{edited, fault};
 
 fn of_query(bytes: Vec<u8>) -> Fault {
     fault(Request::<F>::decode(bytes, table(), 1, 1 << 20))

@@ -3,27 +3,13 @@
 // The derive tests a feature of the calling crate, which this one does not have.
 #![allow(unexpected_cfgs)]
 
-use privlin::ark_ff::{self, Fp2, Fp2Config, Fp3, Fp3Config, Fp64, MontBackend, MontConfig, MontFp};
+use ark_ff::{Fp2, Fp2Config, Fp3, Fp3Config, MontFp};
+pub use privlin_tests::fields::{Bn254, F3, F7, F17, Goldilocks, Mersenne31, Mersenne127};
+use privlin_tests::prime_field;
 
-macro_rules! prime {
-    ($field:ident, $config:ident, $modulus:literal, $generator:literal) => {
-        #[derive(MontConfig)]
-        #[modulus = $modulus]
-        #[generator = $generator]
-        pub struct $config;
-        pub type $field = Fp64<MontBackend<$config, 1>>;
-    };
-}
-
-prime!(F3, F3Config, "3", "2");
-prime!(F7, F7Config, "7", "3");
-prime!(F17, F17Config, "17", "3");
-prime!(Below32, Below32Config, "4294967291", "2");
-prime!(Mersenne61, Mersenne61Config, "2305843009213693951", "37");
-prime!(Below64, Below64Config, "18446744073709551557", "2");
-
-pub use ark_bn254::Fr as Bn254;
-pub use privlin::fields::{Goldilocks, Mersenne31, Mersenne127};
+prime_field!(Below32, Below32Config, "4294967291", "2");
+prime_field!(Mersenne61, Mersenne61Config, "2305843009213693951", "37");
+prime_field!(Below64, Below64Config, "18446744073709551557", "2");
 
 /// The square root of −1 adjoined to a prime field of order 3 modulo 4.
 macro_rules! complex {

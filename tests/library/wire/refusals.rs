@@ -4,8 +4,8 @@ use privlin::fields::Mersenne127;
 use privlin::wire::{Fault, Request, TableId, checksum};
 use privlin::{Answer, Block, Dataset, Error, Query, Result};
 
-use crate::fields::F25;
-use crate::golden::{ANSWER, F, QUERY, hex, request, table, whole};
+use crate::wire::fields::F25;
+use crate::wire::golden::{ANSWER, F, QUERY, hex, request, table, whole};
 
 const MODULUS: &str = "01000000ffffffff";
 
@@ -50,6 +50,7 @@ fn other_data_and_other_versions_are_named() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_different_field_is_refused_even_if_it_has_the_same_order() {
     assert!(matches!(fault(Request::<Mersenne127>::decode(hex(QUERY), table())), Fault::Field { .. }));
     let other = Request::<F25<3>>::decode(whole::<F25<2>>(1).bytes().to_vec(), TableId::new(1, 1, b""));

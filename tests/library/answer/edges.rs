@@ -3,8 +3,8 @@
 use privlin::rand::{SeedableRng, rngs::StdRng};
 use privlin::{Answer, Block, Dataset, Demand, Field, Matrix, Query};
 
-use crate::fields;
-use crate::oracle::{check, largest, random, systematic};
+use crate::answer::fields;
+use crate::answer::oracle::{check, largest, random, systematic};
 
 /// One block of `rows` rows and `free` free columns on messages of `length` entries: at random, and all p − 1.
 fn check_block<F: Field>(rows: usize, free: usize, length: usize) {
@@ -97,8 +97,9 @@ macro_rules! for_fields {
     )*};
 }
 
+for_fields!(f17: F17, goldilocks: Goldilocks);
+#[cfg(feature = "exhaustive")]
 for_fields!(
-    f3: F3, f17: F17, mersenne31: Mersenne31, below32: Below32, mersenne61: Mersenne61, goldilocks: Goldilocks,
-    below64: Below64, mersenne127: Mersenne127, bn254: Bn254,
-    complex31: Complex31, complex127: Complex127, f343: F343
+    f3: F3, mersenne31: Mersenne31, below32: Below32, mersenne61: Mersenne61, below64: Below64,
+    mersenne127: Mersenne127, bn254: Bn254, complex31: Complex31, complex127: Complex127, f343: F343
 );

@@ -3,8 +3,8 @@
 use privlin::rand::{SeedableRng, rngs::StdRng};
 use privlin::{Answer, Block, Dataset, Error, Field, Matrix, Query};
 
-use crate::fields::Mersenne31 as F;
-use crate::oracle::{check, expected, random, systematic};
+use crate::answer::fields::Mersenne31 as F;
+use crate::answer::oracle::{check, expected, random, systematic};
 
 fn small() -> (Matrix<F>, Query<F>) {
     let rng = &mut StdRng::seed_from_u64(3);
@@ -29,6 +29,7 @@ fn a_buffer_of_the_wrong_shape_is_refused() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_stream_cuts_even_one_block_into_bounded_pieces_that_make_the_answer() {
     let rng = &mut StdRng::seed_from_u64(4);
     let all: Vec<usize> = (0..24).collect();
@@ -46,6 +47,7 @@ fn a_stream_cuts_even_one_block_into_bounded_pieces_that_make_the_answer() {
 }
 
 #[test]
+#[cfg(feature = "exhaustive")]
 fn a_stream_cuts_a_row_that_is_longer_than_a_piece() {
     let (rng, piece) = (&mut StdRng::seed_from_u64(7), (4 << 20) / F::byte_len());
     let blocks = vec![systematic(&[0, 1, 2, 3, 4], &random(1, 4, rng)), Block::whole(&[4]).unwrap()];

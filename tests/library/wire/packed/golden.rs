@@ -5,7 +5,7 @@ use privlin::wire::{TableId, source};
 use privlin::{Dataset, Demand, Matrix};
 
 use super::{answer, narrow};
-use crate::golden::{self, F, hex, table};
+use crate::wire::golden::{self, F, hex, table};
 
 pub const QUERY: &str = "
     504c5451 02000000 f838c7e8106fac76 0700000000000000 0200000000000000 5e1cc45835a5ede6
