@@ -94,7 +94,13 @@ impl Worded for Error {
         let is_python = style == Style::Keywords;
         let counted = |count: usize, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         match self {
-            Self::Unreadable { path, cause } => format!("cannot read {}: {cause}", path.display()),
+            Self::Unreadable { path, cause } => {
+                let text = format!("cannot read {}: {cause}", path.display());
+                // Python's messages have the system's words without their number.
+                let number =
+                    cause.raw_os_error().filter(|_| is_python).map(|code| format!(" (os error {code})"));
+                text.trim_end_matches(&number.unwrap_or_default()).to_owned()
+            }
             Self::TooLong { path } => format!(
                 "{} has more than {SMALL_FILE} bytes, too many for a token or certificates",
                 path.display()

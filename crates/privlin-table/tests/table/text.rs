@@ -174,7 +174,7 @@ fn damaged_files_are_refused_with_their_cause() {
     refused(b"a,b\n1,2\n\0\0\0", &["line 3", "NUL"]);
     refused(&gzip(PLAIN.as_bytes())[..30], &["gzip"]);
     for garbage in [&b"x"[..], b"\0\0\0x", b"\0\0\0 and then some other bytes"] {
-        refused(&[&gzip(PLAIN.as_bytes()), garbage].concat(), &["gzip"]);
+        refused([&gzip(PLAIN.as_bytes()), garbage].concat(), &["gzip"]);
     }
     refused(b"t,a\nZo\xc3\xab,1\nZo\xeb,2\n", &["line 3", "--encoding"]);
     assert_refused(Source::open("no/such/file.csv"), &["no/such/file.csv"]);
