@@ -57,7 +57,7 @@ pub struct Limits {
     pub answer_bytes: u64,
     /// For [`Cost::result_bytes`]. The default is 4 GiB. A server ignores it.
     pub result_bytes: u64,
-    /// For [`Cost::work`]. The default is 2⁴², a quarter of an hour or so of one core.
+    /// For [`Cost::work`]. The default is 2⁴², some tens of minutes of one core.
     pub work: u64,
     /// For [`Cost::memory`]. The default is 1 GiB.
     pub memory: u64,
@@ -82,7 +82,7 @@ impl Limits {
             (Resource::Memory, cost.memory, self.memory),
         ];
         for (resource, needed, limit) in demands {
-            // No allocation can be larger, and a cost that has saturated is not known.
+            // No slice can have more bytes, so sizes that pass fit in a `usize`.
             let limit = if resource == Resource::Work { limit } else { limit.min(isize::MAX as u64) };
             if needed > limit {
                 return Err(Error::OverLimit { resource, needed, limit });

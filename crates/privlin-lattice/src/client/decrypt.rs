@@ -99,7 +99,7 @@ impl Secret {
     }
 
     /// Reads a mask, and gives its product with the secret modulo each prime of q.
-    fn mask_times_secret(&self, reader: &mut BitReader<'_>) -> Zeroizing<Vec<u64>> {
+    pub(super) fn mask_times_secret(&self, reader: &mut BitReader<'_>) -> Zeroizing<Vec<u64>> {
         let layout = &self.parameters.layout;
         let degree = layout.degree();
         let read = |_| restore(reader.read_wide(layout.mask_bits()), layout.settings.mask_dropped);

@@ -3,7 +3,7 @@
 mod decrypt;
 mod encrypt;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::fmt;
 use std::io::{Read, Write};
@@ -28,6 +28,7 @@ impl Query {
     }
 
     /// Copies the answer from a connection to where [`Secret::decrypt`] can read it later, and gives its size.
+    /// `from` must end where the answer does.
     ///
     /// It checks the frame, the checksums and the order of the pieces, holds one piece at a time, and never copies
     /// more than [`Cost::answer_bytes`](crate::Cost::answer_bytes). Neither its pace nor its errors depend on the

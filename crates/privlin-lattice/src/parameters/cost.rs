@@ -5,6 +5,9 @@ use crate::Cost;
 use crate::server::{Cut, LANES, PANEL};
 use crate::wire::{ANSWER_FRAME, PIECE_FRAME, request_frame};
 
+/// The steps for each point and prime to substitute, divide and add around a key switch.
+const MOVING_STEPS: u128 = 40;
+
 /// What the query costs, unless its sums are too long for the server to round exactly.
 pub(super) fn of(layout: &Layout) -> Option<Cost> {
     let products = Cut::for_products(layout)?;
@@ -14,9 +17,10 @@ pub(super) fn of(layout: &Layout) -> Option<Cost> {
 
     // The server takes LANES sums at a time, however few are left.
     let sums = |level: u32| (layout.most_runs((LANES * layout.height()) << level) * LANES) as u128;
+    let moving = MOVING_STEPS * layout.primes() as u128;
     let mut steps = sums(0) * products.steps();
     for level in 1..=layout.settings.folds {
-        steps += sums(level) * layout.repeats(level) as u128 * switches.steps();
+        steps += sums(level) * layout.repeats(level) as u128 * (switches.steps() + moving);
     }
     let preparing = products.steps_to_prepare() + keys * switches.steps_to_prepare();
     let work = (steps * layout.layers as u128 + preparing) * degree / 2;

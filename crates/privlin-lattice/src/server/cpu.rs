@@ -64,6 +64,10 @@ pub(super) trait Cpu: Copy {
     fn add_product(self, sum: Reals, a: Reals, b: Reals) -> Reals;
     /// `sum` − a·b.
     fn sub_product(self, sum: Reals, a: Reals, b: Reals) -> Reals;
+    /// Lane j of row i becomes lane i of row j.
+    fn transpose(self, rows: [Integers; LANES]) -> [Integers; LANES];
+    /// A hint that `value` will soon be read.
+    fn prefetch<T>(self, value: &T);
 }
 
 #[derive(Clone, Copy)]
@@ -94,6 +98,15 @@ impl Cpu for Portable {
     fn sub_product(self, sum: Reals, a: Reals, b: Reals) -> Reals {
         self.sub(sum, self.mul(a, b))
     }
+
+    #[inline(always)]
+    fn transpose(self, rows: [Integers; LANES]) -> [Integers; LANES] {
+        from_fn(|row| from_fn(|lane| rows[lane][row]))
+    }
+
+    /// Safe Rust has no portable way to give this hint.
+    #[inline(always)]
+    fn prefetch<T>(self, _: &T) {}
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -121,6 +134,26 @@ impl Cpu for V3 {
     #[inline(always)]
     fn sub_product(self, sum: Reals, a: Reals, b: Reals) -> Reals {
         cast(self.negate_mul_add_f64x4(cast(a), cast(b), cast(sum)))
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: [Integers; LANES]) -> [Integers; LANES] {
+        let [a, b, c, d] = cast(rows);
+        let even_ab = self.avx._mm256_unpacklo_pd(a, b);
+        let odd_ab = self.avx._mm256_unpackhi_pd(a, b);
+        let even_cd = self.avx._mm256_unpacklo_pd(c, d);
+        let odd_cd = self.avx._mm256_unpackhi_pd(c, d);
+        cast([
+            self.avx._mm256_permute2f128_pd::<0x20>(even_ab, even_cd),
+            self.avx._mm256_permute2f128_pd::<0x20>(odd_ab, odd_cd),
+            self.avx._mm256_permute2f128_pd::<0x31>(even_ab, even_cd),
+            self.avx._mm256_permute2f128_pd::<0x31>(odd_ab, odd_cd),
+        ])
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, value: &T) {
+        self.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
     }
 }
 

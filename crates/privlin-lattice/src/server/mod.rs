@@ -27,7 +27,8 @@ use crate::error::{Error, Result, check_size};
 use crate::table::{Layer, check_range};
 use crate::{END, Request, Table};
 
-/// Says whether to give the work up. It is asked from any thread, every millisecond or so, and must be quick.
+/// Says whether to give the work up. It is asked from any thread, before each tile and key switch, so it must be as
+/// quick as reading a flag.
 pub type Cancel<'a> = &'a (dyn Fn() -> bool + Sync);
 
 impl Request {

@@ -170,7 +170,7 @@ fn transform_limb(fft: &Fft, coefficients: &[Integers], limbs: Digits, limb: usi
         cpu,
         coefficients,
         #[inline(always)]
-        |values: Integers| {
+        move |values: Integers| {
             let digit = |lane: usize| (values[lane].wrapping_add(offset) as u64).wrapping_shr(shift) & field;
             cpu.sub(from_fn(|lane| f64::from_bits(digit(lane).wrapping_add(bias))), [MAGIC; LANES])
         },
@@ -224,34 +224,49 @@ fn multiply(
 /// The whole number is known modulo 2⁶⁴ in integers, and its quotient by q, which is below 2⁴⁷, within ¼ in doubles.
 /// Taking the nearest multiple of q away leaves less than q, and that much is exact modulo 2⁶⁴.
 fn residues(fft: &Fft, sums: &[&[Point]], limbs: Digits, q: i64) -> Polynomials {
-    let scale = [1.0 / fft.points() as f64; LANES];
-    let shares: Vec<f64> =
-        (0..limbs.count).map(|limb| (1u64 << limbs.shift(limb)) as f64 / q as f64).collect();
-    let integer = |shifted: f64| shifted.to_bits().wrapping_sub(MAGIC.to_bits()) as i64;
     let count = sums[0].len();
     let mut residues = vec![[0; LANES]; 2 * count];
-    dispatch!(fft.processor, |cpu| {
-        for at in 0..count {
-            let mut wrapped = [[0i64; LANES]; 2];
-            let mut quotients = [[0.0; LANES]; 2];
-            let mut shift = 0u32;
-            for (sum, &share) in sums.iter().zip(&shares) {
-                for (half, value) in [sum[at].re, sum[at].im].into_iter().enumerate() {
-                    let shifted = cpu.add_product([MAGIC; LANES], value, scale);
-                    let term = |lane: usize| integer(shifted[lane]).wrapping_shl(shift);
-                    wrapped[half] = from_fn(|lane| wrapped[half][lane].wrapping_add(term(lane)));
-                    let rounded = cpu.sub(shifted, [MAGIC; LANES]);
-                    quotients[half] = cpu.add_product(quotients[half], rounded, [share; LANES]);
-                }
-                shift += limbs.bits;
-            }
-            for half in 0..2 {
-                let shifted = cpu.add(quotients[half], [MAGIC; LANES]);
-                let multiple = |lane: usize| integer(shifted[lane]).wrapping_mul(q);
-                residues[half * count + at] =
-                    from_fn(|lane| centre(wrapped[half][lane].wrapping_sub(multiple(lane)), q));
-            }
-        }
-    });
+    let (low, high) = residues.split_at_mut(count);
+    let scale = 1.0 / fft.points() as f64;
+    let limb = |(index, &sum)| {
+        let shift = limbs.shift(index);
+        Limb { sum, shift, share: (1u64 << shift) as f64 / q as f64 }
+    };
+    let limbs: Vec<_> = sums.iter().enumerate().map(limb).collect();
+    dispatch!(fft.processor, |cpu| join_limbs(cpu, &limbs, scale, q, [low, high]));
     residues
 }
+
+/// One limb's sum, which counts units of 2^`shift`. That unit is a `share` of q.
+struct Limb<'a> {
+    sum: &'a [Point],
+    shift: u32,
+    share: f64,
+}
+
+/// The real parts give the low half of the coefficients, and the imaginary parts the high half.
+#[inline(always)]
+fn join_limbs(cpu: impl Cpu, limbs: &[Limb<'_>], scale: f64, q: i64, [low, high]: [&mut [Integers]; 2]) {
+    let integer = |shifted: f64| shifted.to_bits().wrapping_sub(MAGIC.to_bits()) as i64;
+    for (at, (low, high)) in low.iter_mut().zip(high).enumerate() {
+        let mut wrapped = [[0i64; LANES]; 2];
+        let mut quotients = [[0.0; LANES]; 2];
+        for &Limb { sum, shift, share } in limbs {
+            for (half, value) in [sum[at].re, sum[at].im].into_iter().enumerate() {
+                let shifted = cpu.add_product([MAGIC; LANES], value, [scale; LANES]);
+                let term = |lane: usize| integer(shifted[lane]).wrapping_shl(shift);
+                wrapped[half] = from_fn(|lane| wrapped[half][lane].wrapping_add(term(lane)));
+                let rounded = cpu.sub(shifted, [MAGIC; LANES]);
+                quotients[half] = cpu.add_product(quotients[half], rounded, [share; LANES]);
+            }
+        }
+        for (half, residues) in [low, high].into_iter().enumerate() {
+            let shifted = cpu.add(quotients[half], [MAGIC; LANES]);
+            let multiple = |lane: usize| integer(shifted[lane]).wrapping_mul(q);
+            *residues = from_fn(|lane| centre(wrapped[half][lane].wrapping_sub(multiple(lane)), q));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

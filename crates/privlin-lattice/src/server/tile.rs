@@ -3,14 +3,20 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::cpu::{Integers, LANES, Processor, dispatch};
-use crate::Table;
+use privlin_kernel::integers::Visitor;
+
+use super::cpu::{Cpu, Integers, LANES, Processor, dispatch};
 use crate::error::Result;
 use crate::parameters::Layout;
 use crate::table::Layer;
+use crate::{Integer, Run, Table};
 
 /// Messages are read so many at a time. Their values at one position then fill whole lines of the cache.
 const GROUP: usize = 8;
+/// The bytes of a line of the cache.
+const LINE: usize = 64;
+/// After so many lines of a run, the processor follows it by itself.
+const PREFETCHED_LINES: usize = 16;
 
 /// The tiles of [`LANES`] neighbouring blocks in one layer.
 pub(super) struct Tiles<'a> {
@@ -36,33 +42,73 @@ impl<'a> Tiles<'a> {
     /// Puts the value of the chunk's message i at a block's position j at x^(j·L·a + i). It writes the same
     /// coefficients for every chunk, and leaves the others alone.
     pub fn fill(&mut self, processor: Processor, chunk: usize, coefficients: &mut [Integers]) -> Result<()> {
-        dispatch!(processor, |_| self.fill_inline(chunk, coefficients))
+        let width = self.layout.width();
+        dispatch!(processor, |cpu| {
+            for offset in (0..width).step_by(GROUP) {
+                self.read_group(cpu, chunk * width + offset)?;
+                self.place_group(cpu, &mut coefficients[offset..]);
+            }
+            Ok(())
+        })
     }
 
+    /// Reads the group of messages from `first` on.
     #[inline(always)]
-    fn fill_inline(&mut self, chunk: usize, coefficients: &mut [Integers]) -> Result<()> {
-        let width = self.layout.width();
-        let height = self.layout.height();
-        let span = LANES * height;
-        let group = GROUP.min(width);
-        for offset in (0..width).step_by(group) {
-            for (message, values) in (chunk * width + offset..).zip(self.values.chunks_exact_mut(span)) {
-                if message < self.layout.messages {
-                    let run =
-                        self.table.read(self.layer.plane, message, self.positions.clone(), &mut self.buffer);
-                    self.layer.extract(run, &mut values[..self.positions.len()])?;
-                } else {
-                    values.fill(0);
-                }
+    fn read_group(&mut self, cpu: impl Cpu, first: usize) -> Result<()> {
+        let Self { layout, table, layer, positions, values, buffer } = self;
+        for (message, values) in (first..).zip(values.chunks_exact_mut(LANES * layout.height())) {
+            if message >= layout.messages {
+                values.fill(0);
+                continue;
             }
-            for (member, values) in self.values.chunks_exact(span).enumerate() {
-                let blocks: [&[i64]; LANES] = from_fn(|lane| &values[lane * height..][..height]);
-                let places = coefficients[offset + member..].iter_mut().step_by(self.layout.rows * width);
-                for (position, place) in (0..height).zip(places) {
-                    *place = from_fn(|lane| blocks[lane][position]);
-                }
+            let run = table.read(layer.plane, message, positions.clone(), buffer);
+            layer.extract(run, &mut values[..positions.len()])?;
+            // The runs are too short and too far apart for the processor to foresee. But one that a table has to put
+            // together is not asked for twice.
+            if !matches!(run, Run::I128(_)) && message + GROUP < layout.messages {
+                table.read(layer.plane, message + GROUP, positions.clone(), buffer).visit(Prefetch(cpu));
             }
         }
         Ok(())
+    }
+
+    /// Writes the group's values, from the coefficient of its first message at the first position on.
+    #[inline(always)]
+    fn place_group(&self, cpu: impl Cpu, coefficients: &mut [Integers]) {
+        let height = self.layout.height();
+        let pitch = self.layout.rows * self.layout.width();
+        let whole = height - height % LANES;
+        // Neighbouring messages share lines of the cache, and positions are far apart. So messages go first.
+        for position in (0..whole).step_by(LANES) {
+            for (member, values) in self.values.chunks_exact(LANES * height).enumerate() {
+                let square = from_fn(|lane| {
+                    let row = &values[lane * height + position..][..LANES];
+                    from_fn(|at| row[at])
+                });
+                for (at, lanes) in cpu.transpose(square).into_iter().enumerate() {
+                    coefficients[(position + at) * pitch + member] = lanes;
+                }
+            }
+        }
+        for position in whole..height {
+            for (member, values) in self.values.chunks_exact(LANES * height).enumerate() {
+                coefficients[position * pitch + member] = from_fn(|lane| values[lane * height + position]);
+            }
+        }
+    }
+}
+
+/// Asks for the start of a run to be brought into the cache.
+struct Prefetch<C>(C);
+
+impl<C: Cpu> Visitor for Prefetch<C> {
+    type Output = ();
+
+    #[inline(always)]
+    fn visit<T: Integer>(self, values: &[T]) {
+        for value in values.iter().step_by(LINE / size_of::<T>()).take(PREFETCHED_LINES).chain(values.last())
+        {
+            self.0.prefetch(value);
+        }
     }
 }
