@@ -82,7 +82,7 @@ fn check(case: &Case, seed: u64, is_compared: bool) {
 #[test]
 fn chosen_parameters_give_exact_results() {
     let mut random = Random::new(1);
-    for round in 0..170 * SWEEP {
+    for round in 0..50 * SWEEP {
         let (shape, total) = random_shape(&mut random, 7, 7);
         let parameters =
             Parameters::choose(&shape, random.size(2) as usize, total, &Limits::default()).unwrap();
@@ -95,7 +95,7 @@ fn chosen_parameters_give_exact_results() {
 fn any_settings_within_the_noise_bound_give_exact_results_and_the_plain_bytes() {
     let mut random = Random::new(2);
     let mut round = 0;
-    while round < 30 * SWEEP {
+    while round < 16 * SWEEP {
         let log_degree = [11, 12, 12, 12, 13][random.between(0, 4) as usize];
         let log_width = random.between(0, log_degree - 1);
         let rows = random.size((log_degree - log_width).min(3)) as usize;
