@@ -224,7 +224,7 @@ impl<'a> Sum<'a> {
                 total[0] += u128::from(point) * u128::from(mask);
                 total[1] += u128::from(point) * u128::from(body);
             }
-            if self.terms % LAZY_TERMS == 0 {
+            if self.terms.is_multiple_of(LAZY_TERMS) {
                 for total in totals.as_flattened_mut() {
                     *total = prime.reduce_u128(*total).into();
                 }

@@ -65,7 +65,7 @@ fn error(
         prime.add_vec(&mut phase, &ciphertext.body[index * degree..][..degree]);
         let factor = (factor(index) % U256::from(**prime)).as_i128();
         for &(power, coefficient) in terms {
-            let sign = if power / degree % 2 == 0 { 1 } else { -1 };
+            let sign = if (power / degree).is_multiple_of(2) { 1 } else { -1 };
             let term = (sign * coefficient * factor).rem_euclid((**prime).into());
             phase[power % degree] = prime.sub(phase[power % degree], term as u64);
         }

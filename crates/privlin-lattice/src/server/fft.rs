@@ -60,7 +60,7 @@ impl Fft {
     fn finish_forward(&self, spectrum: &mut [Point]) {
         dispatch!(self.processor, |cpu| {
             let mut nodes = 2;
-            if spectrum.len().ilog2() % 2 == 0 {
+            if spectrum.len().ilog2().is_multiple_of(2) {
                 for (node, points) in (2..).zip(spectrum.chunks_exact_mut(spectrum.len() / 2)) {
                     split_in_two(cpu, points, self.roots[node][1]);
                 }
