@@ -12,10 +12,13 @@ use std::path::Path;
 use check::{Rooms, SourceFile, violations};
 
 /// Each crate that has rooms: for each room, the others that it may import.
-const CRATES: &[(&str, Rooms)] = &[(
-    "privlin-table",
-    &[("model", &[]), ("read", &["model"]), ("build", &["model", "read"]), ("weigh", &["model", "read"])],
-)];
+const CRATES: &[(&str, Rooms)] = &[
+    (
+        "privlin-table",
+        &[("model", &[]), ("read", &["model"]), ("build", &["model", "read"]), ("weigh", &["model", "read"])],
+    ),
+    ("privlin-client", &[("protocol", &[]), ("service", &["protocol"]), ("ask", &["protocol", "service"])]),
+];
 
 /// The Rust files in `folder`, which is `prefix` within a crate's `src`.
 fn files_in(folder: &Path, prefix: &str) -> Vec<SourceFile> {

@@ -58,8 +58,7 @@ pub fn ask<'a>(
         prepared.check()?;
     }
     if privacy.dry_run {
-        // Under --strict the error lists them.
-        warn(prepared.report().warnings().iter().filter(|warning| !(privacy.strict && warning.is_risk())));
+        warn(&prepared.warnings_to_show());
         summary::query(client.description(), prepared.report(), party, None);
         prepared.check()?;
         output.write_query(&prepared)?;
@@ -67,24 +66,11 @@ pub fn ask<'a>(
         return Ok(None);
     }
 
-    let consent = |warnings: &[Warning], shown: &[Warning]| {
-        let new: Vec<&Warning> = warnings.iter().filter(|warning| !shown.contains(warning)).collect();
-        let is_risky = new.iter().any(|warning| warning.is_risk());
-        if !(privacy.strict && is_risky) {
-            warn(new);
-        }
-        if is_risky && !privacy.strict && party == (Party::Real { agreed: false }) {
-            confirm()
-        } else {
-            Ok(())
-        }
-    };
-    let shown = prepared.report().warnings().to_vec();
-    consent(&shown, &[])?;
-    // Another client may have stored sets meanwhile, and so have changed the warnings.
-    prepared.commit()?;
-    consent(prepared.report().warnings(), &shown)?;
-
+    prepared.commit_with_consent(|warnings| {
+        warn(warnings);
+        let must_ask = party == Party::Real { agreed: false } && warnings.iter().any(Warning::is_risk);
+        if must_ask { confirm() } else { Ok(()) }
+    })?;
     output.write_query(&prepared)?;
     let mut bar = progress::bar(if party == Party::Played { "answering" } else { "downloading" });
     let outcome = prepared.send(move |received, total| {
@@ -95,8 +81,10 @@ pub fn ask<'a>(
     Ok(Some(outcome))
 }
 
-fn warn<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
-    warnings.into_iter().for_each(|warning| note(format_args!("warning: {}", warning.worded(Style::Flags))));
+pub fn warn(warnings: &[Warning]) {
+    for warning in warnings {
+        note(format_args!("warning: {}", warning.worded(Style::Flags)));
+    }
 }
 
 /// Asks whether to go on, if there is someone to ask.

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use privlin_http::tokens::{self, Given, read_small};
 use privlin_http::{Client, Token};
 
-use crate::note;
+use crate::ask::warn;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Connection")]
@@ -41,11 +41,8 @@ impl Connection {
             if let Some(file) = &self.ca_file {
                 client = client.trust(&read_small(file)?).with_context(|| file.display().to_string())?;
             }
-            // With several servers this is a risk to the choice, and among the query's warnings.
-            if client.is_in_the_clear() && urls.len() == 1 {
-                note(
-                    "warning: without https, others on the network can read the token, the query and the answer",
-                );
+            if urls.len() == 1 {
+                warn(privlin_client::Client::plain_http(&client).as_slice());
             }
             Ok(client)
         };

@@ -47,11 +47,12 @@ pub fn query(table: &Description, report: &Report, party: Party, results: Option
     if answer > whole && report.promise() != Promise::Whole {
         let from = if is_single { "" } else { " from one server" };
         note(format_args!("hint:       --whole{from} would move fewer bytes, and hide everything"));
-    } else if report.saving_by_short_weights() > (answer / 5).max(WORTH_SAVING) {
-        let (digits, saving) = (Report::SHORT_DIGITS, report.saving_by_short_weights());
-        note(format_args!(
-            "hint:       the weights are long: --weights-digits {digits} would save about {saving} bytes"
-        ));
+    }
+    let saving = report.saving_by_short_weights();
+    if saving > (answer / 5).max(WORTH_SAVING) && (answer <= whole || !is_single) {
+        let cause = if is_single { "the weights are long" } else { "there is room for any weights" };
+        let digits = Report::SHORT_DIGITS;
+        note(format_args!("hint:       {cause}: --weights-digits {digits} would save about {saving} bytes"));
     }
     results.inspect(|results| precision(results));
     if party != Party::Played {

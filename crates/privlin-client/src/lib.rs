@@ -22,37 +22,21 @@
 //!
 //! To see the warnings before anything is sent, call [`Client::prepare`] and then [`Prepared::send`].
 
-mod client;
-mod download;
-mod error;
-mod listing;
-mod pattern;
-mod placement;
-mod prepared;
-mod prices;
-mod report;
-mod request;
+// The three rooms: `protocol` imports neither of the others, `service` imports `protocol`, and `ask` both.
+mod ask;
+mod protocol;
 mod service;
-mod several;
-mod single;
-mod source;
-mod state;
-mod warning;
 
-pub use client::Client;
-pub use error::{Error, Result};
-pub use prepared::{Outcome, Prepared, QueryOptions};
-pub use report::{Fault, Promise, Report};
-pub use service::{Failure, Service, shards};
-pub use source::Source;
-pub use state::State;
-pub use warning::Warning;
+pub use ask::{Client, Outcome, Prepared, Promise, QueryOptions, Report, State};
+pub use protocol::{Error, Failure, Fault, Result, Source, Warning};
+pub use service::{Service, shards};
 
 /// What a transport needs: a [`Source`] of one's own on the client's side, and a [`Service`]'s work on the other.
+#[doc(hidden)]
 pub mod transport {
-    pub use crate::download::Download;
-    pub use crate::error::{printable, token_option};
-    pub use crate::listing::{DatasetListing, Listing};
+    pub use crate::ask::Version1Query;
+    pub use crate::protocol::{
+        DatasetListing, Download, Listing, Location, UNKNOWN_AUTHORITY, printable, token_option,
+    };
     pub use crate::service::{Job, Shape};
-    pub use crate::source::Location;
 }

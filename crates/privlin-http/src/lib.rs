@@ -35,6 +35,7 @@ mod token;
 #[doc(hidden)]
 pub mod tokens;
 
+#[allow(deprecated, reason = "released programs name `Prepared`")]
 pub use client::{Client, Prepared, Remote, RemoteDataset};
 pub use privlin_client::{Error, Result, Service, State, Warning};
 pub use server::{Access, Event, Limits, Running, Server};

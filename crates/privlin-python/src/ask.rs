@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use privlin_client::{Prepared, Promise, QueryOptions, Report, State, Warning};
 use privlin_http::Token;
@@ -40,8 +41,9 @@ impl Remote {
         Ok(Self(client().map_err(Error::from)?))
     }
 
-    fn is_in_the_clear(&self) -> bool {
-        self.0.is_in_the_clear()
+    /// The warning to give before this is asked as the only server, if there is one.
+    fn plain_http(&self) -> Option<String> {
+        privlin_client::Client::plain_http(&self.0).map(|warning| warning.worded(Style::Keywords))
     }
 }
 
@@ -101,25 +103,30 @@ impl Client {
     }
 
     /// The report as JSON, and the outputs, of which a dry run has none. `warn` gets each warning and whether it is a
-    /// risk, before anything is stored or sent.
+    /// risk, before anything is stored or sent. The caller has `spent` so many seconds on converting the weights.
     fn ask(
         &self,
         weights: &Weights,
         options: &Bound<'_, PyDict>,
         warn: Py<PyAny>,
         progress: Option<&Bound<'_, PyAny>>,
+        spent: f64,
     ) -> PyResult<(String, Vec<Column>)> {
-        let (client, weights, is_played) = (Arc::clone(&self.client), weights.0.clone(), self.is_played);
+        let called = Instant::now();
+        let client = Arc::clone(&self.client);
+        let weights = weights.0.clone();
+        let is_played = self.is_played;
+        let spent = Duration::try_from_secs_f64(spent).unwrap_or_default() + called.elapsed();
         let py = options.py();
-        let (options, [strict, dry_run, exact], query_file) = Keywords::read(options, |given| {
-            let strict = given.switch("strict")?;
+        let (options, [dry_run, exact], query_file) = Keywords::read(options, |given| {
             let options = QueryOptions::default()
                 .state(given.take::<PathBuf>("state")?.map(State::at))
                 .fresh(given.switch("fresh")?)
                 .whole(given.switch("whole")?)
                 .clue(given.take::<String>("clue")?)
-                .strict(strict);
-            let switches = [strict, given.switch("dry_run")?, given.switch("exact")?];
+                .strict(given.switch("strict")?)
+                .spent(spent);
+            let switches = [given.switch("dry_run")?, given.switch("exact")?];
             Ok((options, switches, given.take::<PathBuf>("show_query")?))
         })?;
         task::run(py, progress, move |caller| {
@@ -127,50 +134,36 @@ impl Client {
             if is_played {
                 prepared.check()?;
             }
-            let mut warner = Warner { caller, warn: Arc::new(warn), strict, shown: Vec::new() };
-            warner.show(prepared.report())?;
+            let warn = Arc::new(warn);
+            let show = |warnings: &[Warning]| raise_warnings(caller, &warn, warnings);
             if dry_run {
+                show(&prepared.warnings_to_show())?;
                 prepared.check()?;
             } else {
-                // Another client may have stored sets meanwhile, and so have changed the warnings.
-                prepared.commit()?;
-                warner.show(prepared.report())?;
+                prepared.commit_with_consent(show)?;
             }
             query_file.map_or(Ok(()), |path| write_query(&prepared, path))?;
-            let (notes, ignored) =
-                (prepared.weights().worded_notes(Style::Keywords), prepared.weights().ignored().to_vec());
+            let read = prepared.shared_weights();
             if dry_run {
-                return Ok((facts(prepared.report(), notes, ignored).to_string(), Vec::new()));
+                return Ok((facts(prepared.report(), &read).to_string(), Vec::new()));
             }
             // Ctrl-C while the query was built keeps it from going.
             caller.call(|_| Ok(()))?;
             let (results, report) = prepared.send(|done, total| caller.progress(done, total))?.into_parts();
             let columns = results.into_outputs().into_iter().map(|output| column(&output, exact));
-            Ok((facts(&report, notes, ignored).to_string(), columns.collect::<Result<_>>()?))
+            Ok((facts(&report, &read).to_string(), columns.collect::<Result<_>>()?))
         })
     }
 }
 
-struct Warner<'a> {
-    caller: &'a Caller,
-    warn: Arc<Py<PyAny>>,
-    strict: bool,
-    shown: Vec<Warning>,
-}
-
-impl Warner<'_> {
-    /// Raises the warnings that are new. A strict client's error lists the risks.
-    fn show(&mut self, report: &Report) -> Result<()> {
-        for warning in report.warnings() {
-            if !(self.shown.contains(warning) || (self.strict && warning.is_risk())) {
-                let (warn, words) =
-                    (Arc::clone(&self.warn), (warning.worded(Style::Keywords), warning.is_risk()));
-                self.caller.call(move |py| warn.call1(py, words).map(drop))?;
-                self.shown.push(warning.clone());
-            }
-        }
-        Ok(())
+/// Calls `warn` with each warning's words, and whether it is a risk.
+fn raise_warnings(caller: &Caller, warn: &Arc<Py<PyAny>>, warnings: &[Warning]) -> Result<()> {
+    for warning in warnings {
+        let warn = Arc::clone(warn);
+        let arguments = (warning.worded(Style::Keywords), warning.is_risk());
+        caller.call(move |py| warn.call1(py, arguments).map(drop))?;
     }
+    Ok(())
 }
 
 fn write_query(prepared: &Prepared<'_>, path: PathBuf) -> Result<()> {
@@ -179,7 +172,7 @@ fn write_query(prepared: &Prepared<'_>, path: PathBuf) -> Result<()> {
     written.map_err(|error| Error::input(format_args!("cannot write {}: {error}", path.display())))
 }
 
-fn facts(report: &Report, notes: Vec<String>, ignored: Vec<String>) -> Value {
+fn facts(report: &Report, weights: &privlin_table::Weights) -> Value {
     let promise = match report.promise() {
         Promise::Whole => "whole",
         Promise::Shares { .. } => "shares",
@@ -190,8 +183,8 @@ fn facts(report: &Report, notes: Vec<String>, ignored: Vec<String>) -> Value {
         "promise": promise,
         "warnings": Vec::from_iter(report.warnings().iter().map(|warning| warning.worded(Style::Keywords))),
         "faults": Vec::from_iter(report.faults().iter().map(|fault| fault.worded(Style::Keywords))),
-        "notes": notes,
-        "ignored": ignored,
+        "notes": weights.worded_notes(Style::Keywords),
+        "ignored": weights.ignored(),
         "k": report.messages(),
         "d": report.support_size(),
         "l": report.dimension(),

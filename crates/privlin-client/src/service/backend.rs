@@ -7,7 +7,7 @@ use privlin::wire::{Fault, Request, TableId, packed};
 use privlin::{Answer, Dataset, Field, Query};
 use privlin_table::Data;
 
-use super::Failure;
+use crate::protocol::Failure;
 
 /// Takes the bytes of an answer as they are ready.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Failure>;

@@ -1,6 +1,9 @@
-//! The other end: whatever answers queries, for a client in this process or for a transport to serve.
+//! The server's side: whatever answers queries, for a client in this process or for a transport to serve.
+//!
+//! This room imports `protocol`.
 
 mod backend;
+mod measures;
 pub mod shards;
 
 use std::fmt;
@@ -12,14 +15,10 @@ use privlin_table::{Description, Table};
 
 pub use self::backend::Job;
 use self::backend::{Admit, Backend, Callback, Planes, TablePlanes};
-use crate::download::Download;
-use crate::error::{Error, Result};
-use crate::listing::{DatasetListing, Listing, gzipped, to_json};
-use crate::prices::{Measures, Sizes};
-use crate::source::{Location, Source};
-
-/// Why an answer could not be computed or passed on.
-pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+use self::measures::Measures;
+use crate::protocol::{
+    DatasetListing, Download, Error, Failure, Listing, Location, Result, Sizes, Source, gzipped, to_json,
+};
 
 /// Anything that answers: a [`Table`], a [`Dataset`] over any field, or a function. Its clones share the data.
 #[derive(Clone)]
@@ -88,6 +87,7 @@ impl Service {
     }
 
     /// The bytes of the description in a version of the routes, if it speaks that one. They are made on first use.
+    #[doc(hidden)]
     pub fn published(&self, version: u32) -> Option<&[u8]> {
         self.publish(version).map(|(bytes, _)| &bytes[..])
     }
@@ -107,6 +107,7 @@ impl Service {
     }
 
     /// Decodes the bytes of a query in a `version` of the format, within a `budget` of memory.
+    #[doc(hidden)]
     pub fn admit(&self, version: u32, query: Vec<u8>, budget: usize) -> privlin::Result<Job<'_>> {
         let table = match (version, &self.0.table) {
             (2, Some((listing, _))) => Some(listing.table),

@@ -1,6 +1,8 @@
 //! What version 1 wrote still works. The files in `released/` came from that version's `serve` and `query`: for
 //! the sums of c1, c7, c12 and of c3, c5, c99 into `state`, and of c0, c4 into `other-state`.
 
+#![allow(deprecated, reason = "released programs call `Plan::results`")]
+
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};

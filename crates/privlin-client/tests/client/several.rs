@@ -109,9 +109,8 @@ fn later_planes_count_only_where_enough_servers_have_them() {
     let with_an_old_spare = ask(&[server(WIDE, 1), server(WIDE, 2), server(WIDE, 2)], 1, &sum).unwrap();
     assert_eq!(with_an_old_spare, ("sum\n7.25\n".into(), vec!["server 1".into()]));
 
-    let client = Client::of_servers([server(WIDE, 2), server(WIDE, 1)], None, 0).unwrap();
-    let outcome = client.query(&sum, &QueryOptions::default()).unwrap();
-    assert!(outcome.results().outputs()[0].error_bound().unwrap().to_f64() > 7.25);
+    let error = Client::of_servers([server(WIDE, 2), server(WIDE, 1)], None, 0).unwrap_err().to_string();
+    assert!(error.contains("server 2 is wrong: it speaks only version 1"), "{error}");
 }
 
 #[test]

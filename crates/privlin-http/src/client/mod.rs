@@ -19,6 +19,7 @@ use rustls::pki_types::{CertificateDer, pem::PemObject};
 use ureq::tls::{Certificate, RootCerts};
 
 use self::meter::Stop;
+#[allow(deprecated, reason = "released programs name `Prepared`")]
 pub use self::remote::{Prepared, Remote, RemoteDataset};
 use self::request::Request;
 use self::transfer::Sink;
@@ -141,8 +142,16 @@ impl Source for Client {
         }
     }
 
+    fn describe_until(&self, stop: Arc<AtomicBool>) -> Result<Listing> {
+        self.clone().stop_on(stop).describe()
+    }
+
+    fn patience(&self) -> Duration {
+        self.timeout
+    }
+
     fn answer(&self, query: &[u8], download: &mut Download<'_>) -> Result<()> {
-        self.download(query, download.size(), &mut |offset, piece| {
+        self.clone().stop_on(download.stop_flag()).download(query, download.size(), &mut |offset, piece| {
             if offset == 0 {
                 download.restart();
             }

@@ -1,10 +1,12 @@
 //! Version 1 with the field named by the caller: any linear query, for a table or for a bare dataset.
 
+#![allow(deprecated, reason = "these are the deprecated entry points")]
+
 use std::marker::PhantomData;
 
 use privlin::wire::{Request, TableId};
 use privlin::{Answer, Field, Params, Query};
-use privlin_client::transport::{DatasetListing, Listing};
+use privlin_client::transport::{DatasetListing, Listing, Version1Query};
 use privlin_table::{Description, Results, TableField, Weights};
 
 use super::Client;
@@ -20,13 +22,16 @@ pub struct Remote {
 }
 
 /// A query that is ready to send, and whose sets are on disk.
+#[deprecated(note = "use `privlin_client::Prepared`")]
 #[derive(Debug)]
 pub struct Prepared<'a, F> {
     remote: &'a Remote,
     weights: &'a Weights,
     params: Params,
     request: Request<F>,
+    /// Those from the history, and then the query's own.
     warnings: Vec<Warning>,
+    from_history: usize,
 }
 
 /// A server's bare [`Dataset`](privlin::Dataset) over `F`.
@@ -91,6 +96,9 @@ impl Remote {
     ///
     /// A name that the table lacks is no error yet. A server could leave one out and watch whether a query
     /// follows, so the weights then go on a random support, and [`Prepared::send`] fails after the download.
+    #[deprecated(
+        note = "its `warnings` leave out patterns and scaled weights; use `privlin_client::Client::prepare`"
+    )]
     pub fn prepare<'a, F: TableField>(
         &'a self,
         weights: &'a Weights,
@@ -101,6 +109,9 @@ impl Remote {
 
     /// As [`prepare`](Self::prepare), but new sets take the place of any that are kept. A server that has seen both
     /// can tell the support.
+    #[deprecated(
+        note = "its `warnings` leave out patterns and scaled weights; use `privlin_client::Client::prepare`"
+    )]
     pub fn prepare_fresh<'a, F: TableField>(
         &'a self,
         weights: &'a Weights,
@@ -125,21 +136,29 @@ impl Remote {
         state: &State,
         fresh: bool,
     ) -> Result<Prepared<'a, F>> {
-        let (query, params, warnings) =
-            state.query(&self.client.address.host, self.description(), weights, fresh)?;
+        let made = Version1Query::new(state, &self.client.address.host, self.description(), weights, fresh)?;
         Ok(Prepared {
             remote: self,
             weights,
-            params,
-            request: Request::new(query, self.listing.table())?,
-            warnings,
+            params: made.params,
+            request: Request::new(made.query, self.listing.table())?,
+            from_history: made.history_warnings.len(),
+            warnings: [made.history_warnings, made.own_warnings].concat(),
         })
     }
 }
 
 impl<'a, F: TableField> Prepared<'a, F> {
-    /// What the server may learn from this query together with earlier ones.
+    /// What the server may learn from this query together with earlier ones. **That is not all:** see
+    /// [`all_warnings`](Self::all_warnings).
+    #[deprecated(note = "it leaves out patterns and scaled weights; use `all_warnings`")]
     pub fn warnings(&self) -> &[Warning] {
+        &self.warnings[..self.from_history]
+    }
+
+    /// Every warning that `privlin_client` gives for such a query: of earlier ones, of a pattern in the choice, and
+    /// of weights that give it away.
+    pub fn all_warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
@@ -160,7 +179,7 @@ impl<'a, F: TableField> Prepared<'a, F> {
         let plan = self.weights.resolve(self.remote.description())?;
         match self.request.query().recover(&plan.demand()?, &answer?) {
             Err(privlin::Error::NotSpanned { .. }) => Err(Error::NotCovered),
-            recovered => Ok(plan.results(&recovered?)?),
+            recovered => Ok(plan.results_of_planes(&[recovered?])?),
         }
     }
 }

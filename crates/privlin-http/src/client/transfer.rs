@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use privlin_client::transport::printable;
+use privlin_client::transport::{UNKNOWN_AUTHORITY, printable};
 use privlin_table::Gunzip;
 use rustls::CertificateError;
 use ureq::http::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, EXPECT, LOCATION, RETRY_AFTER};
@@ -224,6 +224,10 @@ impl<'a> Attempt<'a> {
         let advice = match (error, &self.client.roots) {
             (rustls::Error::InvalidCertificate(CertificateError::UnknownIssuer), RootCerts::Specific(_)) => {
                 "; none of the given authorities signed it"
+            }
+            (rustls::Error::InvalidCertificate(CertificateError::UnknownIssuer), _) => {
+                // The error's wording adds how to name an authority, in the style of whoever shows it.
+                return Error::Tls { url: self.url.clone(), reason: UNKNOWN_AUTHORITY.to_owned() };
             }
             (rustls::Error::InvalidMessage(_), _) => "; `privlin serve` itself speaks plain http",
             _ => "",

@@ -165,3 +165,10 @@ fn a_query_made_by_other_means_is_answered() {
     let total = 64 + 40 * Goldilocks::byte_len() as u64;
     assert_eq!(last, (total, total));
 }
+
+#[test]
+fn all_warnings_has_those_of_patterns_too() {
+    let (served, (_folder, state), run) = (serve(0..60), state(), sum(&[10, 11, 12, 13]));
+    let prepared = served.remote.prepare::<Goldilocks>(&run, &state).unwrap();
+    assert_eq!(prepared.all_warnings(), [Warning::Neighbours]);
+}

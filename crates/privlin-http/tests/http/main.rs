@@ -1,5 +1,7 @@
 //! The client, against servers in this process. The command's tests cover the rest of the network.
 
+#![allow(deprecated, reason = "released programs call `Remote::prepare`")]
+
 mod asking_again;
 mod datasets;
 mod folder;

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from os import PathLike
@@ -138,7 +139,8 @@ class Client:
 
     def _split(self, options: Mapping[str, object]) -> tuple[dict[str, Any], dict[str, Any]]:
         rest = {**self._defaults, **options}
-        return take(rest, _ASKING), rest
+        # The pause before a request hides how long the weights took, from this moment on.
+        return {**take(rest, _ASKING), "started": time.monotonic()}, rest
 
     def _of_names(self, names: object, mean: bool, options: Mapping[str, object]) -> pd.DataFrame:
         asking, rest = self._split(options)
@@ -153,7 +155,8 @@ class Client:
             _warn(text, PrivacyWarning if is_risk else PrivlinWarning)
 
         with reporter(asking.pop("progress", None), "downloading") as progress:
-            facts, outputs = self._client.ask(weights, asking, warn, progress)
+            spent = time.monotonic() - asking.pop("started")
+            facts, outputs = self._client.ask(weights, asking, warn, progress, spent)
         frame = as_frame(facts, outputs, self.index, names)
         for fault in frame.attrs["report"]["faults"]:
             _warn(fault, ServerWarning)

@@ -63,9 +63,6 @@ def _remotes(urls: list[str], options: dict[str, Any]) -> list[_native.Remote]:
     authorities = options.pop("ca_file", None) or os.environ.get("PRIVLIN_CA_FILE")
     pem = _native.read_small(authorities) if authorities else None
     remotes = [_native.Remote(url, token, pem, options) for url, token in zip(urls, tokens, strict=True)]
-    if any(remote.is_in_the_clear() for remote in remotes):
-        _warn(
-            "without https, others on the network can read the token, the query and the answer",
-            PrivacyWarning,
-        )
+    if len(remotes) == 1 and (warning := remotes[0].plain_http()):
+        _warn(warning, PrivacyWarning)
     return remotes

@@ -40,7 +40,8 @@ impl Limit {
 ///
 /// Call it before many small allocations, which would abort the process if one failed. The memory is reserved and not
 /// touched, so the check costs nothing.
-pub(crate) fn check_room(bytes: u64, what: &'static str) -> Result<()> {
+#[doc(hidden)]
+pub fn check_room(bytes: u64, what: &'static str) -> Result<()> {
     let mut room = Vec::<u8>::new();
     let granted = usize::try_from(bytes).is_ok_and(|bytes| room.try_reserve_exact(bytes).is_ok());
     std::hint::black_box(&room);

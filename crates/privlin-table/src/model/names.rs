@@ -74,9 +74,11 @@ type Matches = (usize, Option<usize>);
 pub(crate) struct Index<'a> {
     names: &'a [String],
     exact: HashMap<&'a str, Matches>,
+    /// Built when a name first needs it.
     loose: OnceCell<Loose>,
 }
 
+/// The names by their folded form, and those that are numbers by their value.
 struct Loose {
     folded: HashMap<String, Matches>,
     numbers: HashMap<String, Matches>,
@@ -86,14 +88,24 @@ fn record<K: Hash + Eq>(map: &mut HashMap<K, Matches>, key: K, position: usize) 
     map.entry(key).and_modify(|found| found.1 = Some(position)).or_insert((position, None));
 }
 
+/// Whether `name` is mostly padding, such as `17.000…0`, beside the `key` that it would be found by.
+///
+/// Such a name matches only as it is written. A client copies and stores the server's spelling of the names that it
+/// chose, so a server could pad one and tell from the client's pauses whether that one was chosen.
+fn is_padded(name: &str, key: &str) -> bool {
+    name.len() > 4 * key.len() + 64
+}
+
 impl<'a> Index<'a> {
     pub fn new(names: &'a [String]) -> Self {
         let mut exact = HashMap::with_capacity(names.len());
-        names.iter().enumerate().for_each(|(position, name)| record(&mut exact, name.as_str(), position));
+        for (position, name) in names.iter().enumerate() {
+            record(&mut exact, name.as_str(), position);
+        }
         Self { names, exact, loose: OnceCell::new() }
     }
 
-    /// An index that has no work left for its first inexact name, which a server could time.
+    /// An index that is built in full at once. Otherwise the first inexact name takes longer, which a server can time.
     pub fn complete(names: &'a [String]) -> Self {
         let index = Self::new(names);
         index.loose();
@@ -105,11 +117,13 @@ impl<'a> Index<'a> {
             let mut loose =
                 Loose { folded: HashMap::with_capacity(self.names.len()), numbers: HashMap::new() };
             for (position, name) in self.names.iter().enumerate() {
-                let name = folded(name);
-                if let Some(number) = as_number(&name) {
+                let key = folded(name);
+                if let Some(number) = as_number(&key).filter(|number| !is_padded(name, number)) {
                     record(&mut loose.numbers, number, position);
                 }
-                record(&mut loose.folded, name, position);
+                if !is_padded(name, &key) {
+                    record(&mut loose.folded, key, position);
+                }
             }
             loose
         })
@@ -121,11 +135,13 @@ impl<'a> Index<'a> {
             return exact;
         }
         // A complete index does the same work for a name, whether the table has it or not.
-        let (loose, name) = (self.loose(), folded(name));
+        let loose = self.loose();
+        let name = folded(name);
         let as_number = as_number(&name).and_then(|number| loose.numbers.get(&number).copied());
         exact.or(loose.folded.get(&name).copied()).or(as_number)
     }
 
+    /// The position of `name`, if it has exactly one.
     pub fn unique(&self, name: &str) -> Option<usize> {
         self.matches(name).and_then(|(first, second)| second.is_none().then_some(first))
     }

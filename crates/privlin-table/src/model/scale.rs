@@ -92,7 +92,8 @@ impl TableField for Mersenne127 {
 }
 
 /// The integer of least magnitude that `element` stands for.
-pub(crate) fn signed<F: TableField>(element: F) -> i128 {
+#[doc(hidden)]
+pub fn signed<F: TableField>(element: F) -> i128 {
     let limbs = element.into_bigint();
     let value = limbs.as_ref().iter().rev().fold(0, |value, &limb| value << 64 | u128::from(limb));
     let modulus = F::KIND.modulus();

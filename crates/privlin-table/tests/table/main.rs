@@ -1,5 +1,7 @@
 //! Tables and weights, from files to printed results.
 
+#![allow(deprecated, reason = "released programs call the entry points that are deprecated now")]
+
 #[cfg(feature = "zip")]
 mod archives;
 mod arithmetic;

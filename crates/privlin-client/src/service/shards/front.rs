@@ -7,7 +7,7 @@ use privlin::wire::{Request, TableId, packed};
 
 use super::Cluster;
 use super::order::{Head, Order};
-use crate::service::Failure;
+use crate::protocol::Failure;
 use crate::service::backend::{Backend, Sink};
 
 /// The most bytes of the rows that version 1 gathers at once.

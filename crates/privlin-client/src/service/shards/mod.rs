@@ -13,15 +13,15 @@ mod front;
 mod order;
 mod worker;
 
-use privlin::fields::{Goldilocks, Mersenne127};
-use privlin_table::{FieldKind, Options, Part, Style, Survey};
+use privlin_table::{Options, Part, Style, Survey};
 use serde::{Deserialize, Serialize};
 
 use self::front::Front;
 pub use self::order::Order;
 pub use self::worker::Shard;
-use super::{Failure, Service};
-use crate::prices::Measures;
+use super::Service;
+use super::measures::Measures;
+use crate::protocol::{Failure, in_field};
 
 /// Whatever holds the shards.
 pub trait Cluster: Send + Sync + 'static {
@@ -57,10 +57,7 @@ impl Service {
         let sizes = measures.sizes();
         sizes.check(&description)?;
         let front = Front { cluster: Box::new(cluster), messages: description.messages(), lengths };
-        let service = match description.field() {
-            FieldKind::Goldilocks => Self::of_table::<Goldilocks>(description, sizes, front),
-            FieldKind::Mersenne127 => Self::of_table::<Mersenne127>(description, sizes, front),
-        };
+        let service = in_field!(description, F => Self::of_table::<F>(description, sizes, front));
         Ok((service, notes))
     }
 }

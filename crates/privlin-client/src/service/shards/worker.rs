@@ -9,9 +9,9 @@ use privlin_table::{FieldKind, TableField};
 
 use super::Summary;
 use super::order::{Head, words};
-use crate::prices::{Measures, magnitude};
-use crate::service::Failure;
+use crate::protocol::Failure;
 use crate::service::backend::{Planes, TablePlanes};
+use crate::service::measures::Measures;
 
 /// Some rows of a table as a worker holds them: their values, without names or labels.
 pub struct Shard(Box<dyn Held>);
@@ -141,10 +141,7 @@ fn whole<F: TableField>([messages, length, planes]: [usize; 3]) -> privlin::Resu
 /// Reads the answer twice: for the range of each message, so that it is as narrow as it was, and to fill it.
 fn unpack<F: TableField>(shape: [usize; 3], answer: &[u8]) -> privlin::Result<Planes<F>> {
     let ([messages, length, planes], request) = (shape, whole::<F>(shape)?);
-    let signed = |&entry: &F| match magnitude(entry) {
-        size if F::from(size) == entry => size as i128,
-        size => -(size as i128),
-    };
+    let signed = |&entry: &F| privlin_table::signed(entry);
     let mut bounds = vec![vec![(0, 0); messages]; planes];
     request.read_rows(wire::source(answer), |plane, message, _, entries| {
         let (least, most) = &mut bounds[plane][message];

@@ -27,6 +27,7 @@ fn invalid<T>(reason: impl Into<String>) -> Result<T> {
 impl<const VERSION: u64> Stored<VERSION> {
     pub fn check(mut self) -> Result<Description> {
         self.check_shape()?;
+        self.check_room()?;
         let messages = self.messages;
         let length = self.length;
         let field = self.check_field()?;
@@ -38,7 +39,6 @@ impl<const VERSION: u64> Stored<VERSION> {
             1 => Detail::implied(scale, messages),
             _ => self.check_detail(field, first, &missing)?,
         };
-        self.check_room()?;
         let names = self.names.map_or_else(|| numbered(messages), Strings::into_vec);
         if let Some((first, _)) = first_repeat(&names) {
             return invalid(format!("two messages are named {}", Quoted(&names[first])));
@@ -60,6 +60,7 @@ impl<const VERSION: u64> Stored<VERSION> {
         if names != messages {
             return invalid(format!("it has {names} names for {messages} messages"));
         }
+        self.names.iter().chain([&self.originals]).try_for_each(Strings::check_names)?;
         let labels: usize = self.text.iter().map(|column| column.cells.len()).sum();
         within(labels + names + self.originals.len(), MAX_LABELS, LABELS)?;
         match self.text.iter().find(|column| column.cells.len() != length) {
@@ -73,7 +74,8 @@ impl<const VERSION: u64> Stored<VERSION> {
     /// Fails unless the process has the memory to make a `String` of each name and label.
     fn check_room(&self) -> Result<()> {
         // A name is also hashed, to find repeats.
-        let names = self.names.as_ref().map_or(0, Strings::bytes) + 96 * self.messages;
+        let names = self.names.as_ref().map_or(0, Strings::bytes) + 112 * self.messages;
+        let names = names + self.originals.bytes() + 96 * (self.originals.len() + self.missing.len());
         let labels = self.text.iter().map(|column| column.cells.bytes() + 48 * column.cells.len());
         check_room((names + labels.sum::<usize>()) as u64, "the table's names and labels")
     }

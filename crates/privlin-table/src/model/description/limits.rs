@@ -13,9 +13,13 @@ pub(super) const MAX_CELLS: usize = if usize::BITS < 64 { usize::MAX >> 5 } else
 /// The most names and labels together. However short, each takes a client about 60 bytes.
 pub(super) const MAX_LABELS: usize = 10_000_000;
 pub(super) const MAX_TEXT_COLUMNS: usize = 1_000_000;
+/// The most bytes of a message's name. A client copies and stores the names that it chose, so a server could time a
+/// choice by one very long name.
+const MAX_NAME_BYTES: usize = 4096;
 pub(crate) const MAX_PLANES: usize = 8;
 
 pub(super) const LABELS: &str = "names and labels";
+const NAME_BYTES: &str = "bytes in a name";
 const TEXT_COLUMNS: &str = "text columns";
 
 pub(super) fn within(count: usize, limit: usize, what: &'static str) -> Result<()> {
@@ -24,8 +28,11 @@ pub(super) fn within(count: usize, limit: usize, what: &'static str) -> Result<(
 
 impl Description {
     /// Fails if no client would read this description: if it has more than 10,000,000 names and labels together,
-    /// or more than 1,000,000 text columns. A table that stays in this process has no such limit.
+    /// more than 1,000,000 text columns, or a message's name of more than 4096 bytes. A table that stays in this
+    /// process has no such limit.
     pub fn check_size(&self) -> Result<()> {
+        let names = self.names.iter().chain(self.detail.file_names.values());
+        within(names.map(String::len).max().unwrap_or(0), MAX_NAME_BYTES, NAME_BYTES)?;
         within(self.text.len(), MAX_TEXT_COLUMNS, TEXT_COLUMNS)?;
         let labels = self.text.len().saturating_mul(self.length);
         within(labels.saturating_add(self.messages() + self.detail.file_names.len()), MAX_LABELS, LABELS)
@@ -46,6 +53,11 @@ impl Strings {
 
     pub fn bytes(&self) -> usize {
         self.text.len()
+    }
+
+    /// Fails if one of them is too long for the name of a message.
+    pub fn check_names(&self) -> Result<()> {
+        within(self.lengths.iter().copied().max().unwrap_or(0) as usize, MAX_NAME_BYTES, NAME_BYTES)
     }
 
     pub fn into_vec(self) -> Vec<String> {

@@ -79,6 +79,9 @@ pub enum Cause {
     NamedByPosition { column: String },
     /// A weight could matter, and is too far below the others of its output to be kept.
     WeightRange { name: String, place: Option<Place>, output: String },
+    /// The table's names show that a weights file runs the other way than it seemed to, and the query, which must
+    /// not depend on those names, had room for fewer `outputs`.
+    OtherWayRound { outputs: usize, reserved: usize },
     /// A message's mean is to stand in for its missing cells, and the description has none.
     NoMean { name: String, all_missing: bool },
     /// Results were given for another number of planes than the table has.

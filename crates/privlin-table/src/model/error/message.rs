@@ -234,6 +234,12 @@ pub(super) fn message(cause: &Cause, voice: Voice) -> String {
             Quoted(column),
             table.setting(Setting::new("names").text(column))
         ),
+        Cause::OtherWayRound { outputs, reserved } => format!(
+            "by the table's names the file has {outputs} outputs, but it looked like {reserved}, and the query's \
+             size must not depend on those names; say which way it runs with {} or {}",
+            voice.setting(Setting::new("rows").switch(true)),
+            voice.setting(Setting::new("columns").switch(true))
+        ),
         Cause::WeightRange { name, place, output } => format!(
             "{}the weight of {} is too far below the others in {}: an output may take {MOST_ROWS} rows of a query, and \
              they do not reach it; give it an output of its own, or write 0",

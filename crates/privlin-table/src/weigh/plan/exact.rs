@@ -44,7 +44,7 @@ impl Exact {
         (self.units.sign() != Sign::NoSign).then_some(self.exponent)
     }
 
-    /// `unit` is no coarser than [`unit`](Self::unit).
+    /// The number in units of 10^`unit`, which is no coarser than its own [`unit`](Self::unit).
     pub fn in_units(&self, unit: i32) -> BigInt {
         if self.exponent == unit {
             self.units.clone()
@@ -114,7 +114,7 @@ impl Bound {
         Self::new((self.units * POWERS[19]).div_ceil(count as u128), self.exponent - 19)
     }
 
-    /// Two digits of it, or `None` if it is zero.
+    /// The bound rounded up to two digits, or `None` if it is zero.
     pub fn reported(self) -> Option<Decimal> {
         (!self.is_zero()).then(|| Decimal::new(self.units as i128, self.exponent).rounded_up())
     }

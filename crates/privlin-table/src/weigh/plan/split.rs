@@ -44,7 +44,8 @@ impl IntegerRow {
         let span: Span = values.iter().copied().collect();
         let with_digits = |digits| {
             let unit = span.unit(digits);
-            let (mut weights, mut total) = (Vec::with_capacity(values.len()), 0u128);
+            let mut weights = Vec::with_capacity(values.len());
+            let mut total = 0u128;
             for value in values {
                 let units = value.in_units(unit)?.units;
                 total = total.checked_add(units.unsigned_abs()).filter(|&total| total <= room)?;
@@ -62,8 +63,15 @@ pub(super) struct Split {
     pub rows: Vec<IntegerRow>,
     /// What the rows leave of each weight.
     pub rests: Vec<Decimal>,
-    /// A weight for which [`MOST_ROWS`] are not enough.
-    pub lost: Option<usize>,
+    /// The columns whose rest would need a row beyond [`MOST_ROWS`], in ascending order.
+    lost: Vec<usize>,
+}
+
+impl Split {
+    /// Whether the rows do not reach the weight in a column.
+    pub fn is_lost(&self, column: usize) -> bool {
+        self.lost.binary_search(&column).is_ok()
+    }
 }
 
 /// The figures of a table that decide how weights are split.
@@ -71,38 +79,51 @@ pub(super) struct Split {
 pub(super) struct Splitter {
     /// The greatest total of a row with which no plane's sum wraps around.
     room: u128,
-    /// The digits that there is room for in weights on all K messages.
+    /// The digits that there is room for in weights on all K messages: [`WEIGHT_DIGITS`] or more.
     sure_digits: i32,
     /// The decades from the table's smallest column to its largest value. `None` for a table of zeros.
     range: Option<i32>,
-    keep: Keep,
 }
 
 impl Splitter {
-    pub fn new(table: &Description, keep: Keep) -> Self {
+    pub fn new(table: &Description) -> Self {
         let room = table.field().room(table.planes().iter().map(Plane::largest).max().unwrap_or(0));
-        let (largest, least) = (table.largest(), table.least_largest());
+        let largest = table.largest();
         Self {
             room,
             sure_digits: (digits(room / table.messages() as u128) - 1).min(MOST_DIGITS),
-            range: (!largest.is_zero()).then(|| top(largest) - top(least) + 1),
-            keep,
+            range: (!largest.is_zero()).then(|| top(largest) - top(table.least_largest()) + 1),
         }
     }
 
-    pub fn split(&self, weights: &[Weight]) -> Split {
-        self.split_with(weights, digits(self.room).min(MOST_DIGITS))
+    /// The most that the magnitudes of a row's weights add up to.
+    pub fn room(&self) -> u128 {
+        self.room
     }
 
-    /// The rows that several servers are sent for `weights`, from which they must not learn how many there are.
+    pub fn split(&self, weights: &[Weight], keep: Keep) -> Split {
+        self.split_with(weights, keep, digits(self.room).min(MOST_DIGITS))
+    }
+
+    /// The most rows that [`split`](Self::split) gives for up to K weights that span so many `decades`, from the
+    /// first digit of the largest to the last digit of any.
     ///
-    /// More weights leave less room for each, so these are split as if there were K. And the more there are, the
-    /// likelier is a small one among them. So long weights, such as doubles, always get a second row on a table
-    /// where one could be needed.
-    pub fn rows_for_any_support(&self, weights: &[Weight]) -> usize {
+    /// Each row takes `sure_digits` or more off the largest rest. So the rests after r rows lie r·`sure_digits`
+    /// decades below the largest weight, and get another row only if they are not zero and [matter](Self::matters).
+    pub fn most_rows(&self, decades: u32) -> usize {
+        let needs_more = |rows: usize| {
+            let below = rows as i32 * self.sure_digits;
+            i64::from(below) < i64::from(decades) && self.matters(below)
+        };
+        (1..MOST_ROWS).find(|&rows| !needs_more(rows)).unwrap_or(MOST_ROWS)
+    }
+
+    /// The rows that `weights` would take if there were K of them, and two at least for long ones on a table where
+    /// a second could be needed. Only the deprecated `Weights::all_outputs` counts rows in this way.
+    pub fn rows_on_all_messages(&self, weights: &[Weight], keep: Keep) -> usize {
         let are_long = weights.iter().any(|weight| digits(weight.value.reduced().magnitude) > WEIGHT_DIGITS);
         let reserved = usize::from(are_long && self.matters(self.sure_digits));
-        self.split_with(weights, self.sure_digits).rows.len().max(1 + reserved)
+        self.split_with(weights, keep, self.sure_digits).rows.len().max(1 + reserved)
     }
 
     /// Whether a rest could matter that lies so many decades below the largest weight.
@@ -110,12 +131,13 @@ impl Splitter {
         self.range.is_some_and(|range| decades - range < NEGLIGIBLE)
     }
 
-    fn split_with(&self, weights: &[Weight], most: i32) -> Split {
+    /// Splits `weights` into rows that each keep up to `most` digits.
+    fn split_with(&self, weights: &[Weight], keep: Keep, most: i32) -> Split {
         let mut rests: Vec<Decimal> = weights.iter().map(|weight| weight.value).collect();
         let largest =
             rests.iter().filter(|value| !value.is_zero()).map(|&value| top(value)).max().unwrap_or(0);
-        let is_needed = |weight: Decimal, rest: Decimal| {
-            let last_kept = match self.keep {
+        let needs_a_row = |weight: Decimal, rest: Decimal| {
+            let last_kept = match keep {
                 Keep::Small if top(weight) >= largest - SMALL => return false,
                 Keep::Small => top(weight) - WEIGHT_DIGITS,
                 Keep::Each(own) => top(weight) - own,
@@ -123,18 +145,20 @@ impl Splitter {
             !rest.is_zero() && top(rest) > last_kept && self.matters(largest - top(rest))
         };
 
-        let (mut rows, mut needed) = (Vec::new(), rests.clone());
+        let mut rows = Vec::new();
+        // The part of each weight that goes into the next row.
+        let mut pending = rests.clone();
         loop {
-            let row = IntegerRow::fit(&needed, most, self.room);
-            for ((needed, rest), weight) in needed.iter_mut().zip(&mut rests).zip(weights) {
-                if !needed.is_zero() {
+            let row = IntegerRow::fit(&pending, most, self.room);
+            for ((pending, rest), weight) in pending.iter_mut().zip(&mut rests).zip(weights) {
+                if !pending.is_zero() {
                     *rest = left_over(*rest, row.unit);
-                    *needed = if is_needed(weight.value, *rest) { *rest } else { Decimal::ZERO };
+                    *pending = if needs_a_row(weight.value, *rest) { *rest } else { Decimal::ZERO };
                 }
             }
             rows.push(row);
-            let lost = needed.iter().position(|rest| !rest.is_zero());
-            if lost.is_none() || rows.len() == MOST_ROWS {
+            if rows.len() == MOST_ROWS || pending.iter().all(|rest| rest.is_zero()) {
+                let lost = (0..pending.len()).filter(|&column| !pending[column].is_zero()).collect();
                 return Split { rows, rests, lost };
             }
         }

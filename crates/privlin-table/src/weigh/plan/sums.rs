@@ -4,6 +4,8 @@ use num_bigint::{BigInt, Sign};
 
 use super::exact::{Exact, nearest_quotient, power_of_ten};
 use crate::model::decimal::POWERS;
+use crate::model::error::Result;
+use crate::model::limits::check_room;
 use crate::model::results::Values;
 
 /// The digits that a result keeps when it does not fit in 128 bits.
@@ -15,6 +17,14 @@ pub(super) struct Sums {
     narrow: Vec<i128>,
     /// Empty until a sum overflows.
     wide: Vec<BigInt>,
+    /// The bytes for each row of `wide` that the process is known to have room for.
+    wide_room: u64,
+}
+
+/// A value for each row of the table, in units of 10^`unit`.
+pub(super) struct Term {
+    pub unit: i32,
+    pub values: Vec<i128>,
 }
 
 /// Sums after their division.
@@ -26,40 +36,53 @@ pub(super) struct Quotients {
 
 impl Sums {
     pub fn new(length: usize, unit: i32) -> Self {
-        Self { unit, narrow: vec![0; length], wide: Vec::new() }
+        Self { unit, narrow: vec![0; length], wide: Vec::new(), wide_room: 0 }
     }
 
-    /// Adds a value to each row. They count units of 10^`unit`, which is no finer than that of the sums.
-    pub fn add_each(&mut self, values: Vec<i128>, unit: i32) {
+    /// Adds a value to each row. Their unit is no finer than that of the sums.
+    pub fn add_each(&mut self, Term { unit, values }: Term) -> Result<()> {
         let factor = Integer::from(power_of_ten(unit - self.unit));
         for (row, value) in values.into_iter().enumerate() {
-            self.add(row, factor.times(value), || &factor.wide * value);
+            self.add(row, factor.times(value), || &factor.wide * value)?;
         }
+        Ok(())
     }
 
     /// Adds one number to some rows.
-    pub fn add_at(&mut self, rows: impl Iterator<Item = usize>, number: &Exact) {
+    pub fn add_at(&mut self, rows: impl Iterator<Item = usize>, number: &Exact) -> Result<()> {
         if number.unit().is_some() {
             let units = Integer::from(number.in_units(self.unit));
-            rows.for_each(|row| self.add(row, units.narrow, || units.wide.clone()));
+            for row in rows {
+                self.add(row, units.narrow, || units.wide.clone())?;
+            }
         }
+        Ok(())
     }
 
     /// `narrow` is the term if it fits, and `wide` gives it in any case.
-    fn add(&mut self, row: usize, narrow: Option<i128>, wide: impl FnOnce() -> BigInt) {
+    fn add(&mut self, row: usize, narrow: Option<i128>, wide: impl FnOnce() -> BigInt) -> Result<()> {
         if let Some(sum) = narrow.and_then(|term| self.narrow[row].checked_add(term)) {
             self.narrow[row] = sum;
-        } else {
-            self.wide.resize(self.narrow.len(), BigInt::ZERO);
-            self.wide[row] += wide();
+            return Ok(());
         }
+        let term = wide();
+        // Every row may come to need as much, and a failed allocation would end the process.
+        let bytes = 2 * term.bits().div_ceil(8) + 2 * size_of::<BigInt>() as u64;
+        if bytes > self.wide_room {
+            check_room(2 * bytes * self.narrow.len() as u64, "sums of more than 128 bits")?;
+            self.wide_room = 2 * bytes;
+        }
+        self.wide.resize(self.narrow.len(), BigInt::ZERO);
+        self.wide[row] += term;
+        Ok(())
     }
 
     /// Divides each sum by its row's `count`, to the nearest multiple of 10^`unit` or to [`KEPT_DIGITS`]. That
     /// unit is no coarser than the sums'. A row with no count has no value.
     pub fn divide(self, unit: i32, count: impl Fn(usize) -> Option<usize>) -> Quotients {
         let factor = Integer::from(power_of_ten(self.unit - unit));
-        let (mut values, mut coarsest_rounding) = (Values::new(self.narrow, unit), None);
+        let mut values = Values::new(self.narrow, unit);
+        let mut coarsest_rounding = None;
         for row in 0..values.len() {
             let Some(count) = count(row) else {
                 values.clear(row);
@@ -69,12 +92,10 @@ impl Sums {
             let (units, dropped, exact) = match (wide, factor.times(values.units(row))) {
                 (None, Some(sum)) if count == 1 => (sum, 0, true),
                 (None, Some(sum)) => {
-                    let (magnitude, count) = (sum.unsigned_abs(), count as u128);
-                    (
-                        sum.signum() * ((magnitude + count / 2) / count) as i128,
-                        0,
-                        magnitude.is_multiple_of(count),
-                    )
+                    let magnitude = sum.unsigned_abs();
+                    let count = count as u128;
+                    let nearest = sum.signum() * ((magnitude + count / 2) / count) as i128;
+                    (nearest, 0, magnitude.is_multiple_of(count))
                 }
                 _ => shortened((wide.unwrap_or(&BigInt::ZERO) + values.units(row)) * &factor.wide, count),
             };
@@ -110,7 +131,7 @@ struct Integer {
 }
 
 impl Integer {
-    /// Never `i128::MIN`, which has no magnitude of its own type.
+    /// The product, if it fits a word. `i128::MIN` counts as too large, since it cannot be negated.
     fn times(&self, value: i128) -> Option<i128> {
         let product = if value == 0 { 0 } else { self.narrow?.checked_mul(value)? };
         (product != i128::MIN).then_some(product)

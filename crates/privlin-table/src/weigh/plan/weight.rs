@@ -12,15 +12,15 @@ pub(crate) struct Weight {
     pub value: Decimal,
     /// The most by which it differs from the weight that the user gave.
     pub(super) error: Bound,
-    /// Whether the weight that the user gave is not zero. Its value may have been rounded to that.
-    pub counts: bool,
+    /// Whether the weight that the user gave is not zero. If so it is a term of the output, even if it rounds to zero.
+    pub was_nonzero: bool,
 }
 
 impl Weight {
     /// `scale` is not zero.
     pub fn new(given: Decimal, scale: Option<Decimal>) -> Self {
         let Some(scale) = scale.filter(|_| !given.is_zero()) else {
-            return Self { value: given, error: unread(given), counts: !given.is_zero() };
+            return Self { value: given, error: reading_error(given), was_nonzero: !given.is_zero() };
         };
         // The quotient is below 10^(top(given) − top(scale) + 1), and above a hundredth of that.
         let unit = top(given) - top(scale) - QUOTIENT_DIGITS;
@@ -29,8 +29,8 @@ impl Weight {
             Exact::from(scale).in_units(scale.exponent) * power_of_ten(scale.exponent + unit - finer);
         let (units, exact) = nearest_quotient(&Exact::from(given).in_units(finer), &divisor);
         let value = Decimal::new(units.try_into().expect("it has 19 digits at most"), unit).reduced();
-        let exact = exact && unread(given).is_zero() && unread(scale).is_zero();
-        Self { value, error: Bound::new((!exact).into(), unit), counts: true }
+        let exact = exact && reading_error(given).is_zero() && reading_error(scale).is_zero();
+        Self { value, error: Bound::new((!exact).into(), unit), was_nonzero: true }
     }
 
     /// Rounds all `weights` to `digits` digits of the largest.
@@ -39,12 +39,13 @@ impl Weight {
         let unit = span.unit(digits.min(u16::MAX.into()) as i32);
         for weight in weights {
             let rest = left_over(weight.value, unit);
-            (weight.value, weight.error) = (weight.value.nearest(unit), weight.error + rest.into());
+            weight.value = weight.value.nearest(unit);
+            weight.error = weight.error + rest.into();
         }
     }
 }
 
-/// What a number lost when it was read: a cell keeps 36 digits, and a 37th stands for all others.
-pub(super) fn unread(number: Decimal) -> Bound {
+/// The most that a number lost when it was read. A cell keeps 36 digits, and a 37th marks that more followed.
+pub(super) fn reading_error(number: Decimal) -> Bound {
     Bound::new((digits(number.magnitude) > 36).into(), number.exponent + 1)
 }

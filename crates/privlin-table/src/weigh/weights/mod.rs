@@ -6,6 +6,7 @@ mod list;
 mod locate;
 mod memory;
 mod published;
+mod reserve;
 mod resolve;
 mod settings;
 mod settle;
@@ -13,6 +14,9 @@ mod terms;
 
 pub use file::WeightLayout;
 pub use memory::WeightValue;
+pub(crate) use published::Published;
+use reserve::Reserved;
+pub(crate) use resolve::Chosen;
 pub use settings::IfMissing;
 use settings::Settings;
 use settle::Open;
@@ -23,24 +27,25 @@ use crate::model::decimal::digits;
 use crate::model::error::Role;
 use crate::model::notes::Notes;
 use crate::model::wording::Style;
-use crate::weigh::plan::{Keep, Weight};
+use crate::weigh::plan::{Declared, Keep, Weight};
 
-/// The digits of its own that a weight keeps when it is divided by a scale, and when it comes from memory. The
-/// first is centred as a rule. The second may not be, and its terms may cancel.
+/// The digits of its own that a weight keeps when it is divided by a scale. Such a model is centred as a rule.
 const SCALED_DIGITS: i32 = 10;
+/// The same for a weight from memory. Such a model may not be centred, so its terms may cancel.
 const MEMORY_DIGITS: i32 = 14;
 
 /// Weights for named messages, not yet tied to a table.
 ///
-/// Where the table is at hand, [`resolve`](Self::resolve) is all it takes. A client of a server must not show
-/// whether its names were found. So it calls [`settled`](Self::settled) once, builds its query from
-/// [`locate`](Self::locate) and [`matrix`](Self::matrix), and resolves only after the download.
+/// To ask a server, hand them to `privlin-client`. Where the table is at hand, [`resolve`](Self::resolve) gives the
+/// demand for any scheme.
 #[derive(Clone, Debug)]
 pub struct Weights {
     origin: Origin,
     terms: Terms,
-    /// What the table's names have yet to decide. `None` once they have.
+    /// The other ways to read a file, among which the table's names choose. `None` once the weights are *settled*.
     open: Option<Open>,
+    /// How many outputs a request of fixed shape has room for, if the file could be read with another number.
+    reserved: Option<Reserved>,
     ignored: Vec<String>,
     expected_name: Option<String>,
     settings: Settings,
@@ -60,6 +65,7 @@ impl Weights {
             origin,
             terms,
             open: Some(Open::default()),
+            reserved: None,
             ignored: Vec::new(),
             expected_name: None,
             settings: Settings::default(),
@@ -67,7 +73,7 @@ impl Weights {
     }
 
     /// What was guessed or left out, a phrase for each. A guess ends with the flag that overrides it.
-    /// [`settled`](Self::settled) may add to them.
+    /// The weights of a prepared query may have more, about what the table's names decided.
     pub fn notes(&self) -> &[String] {
         &self.terms.notes.lines
     }
@@ -109,6 +115,16 @@ impl Weights {
             Origin::Memory => Keep::Each(MEMORY_DIGITS),
             _ if self.is_scaled() => Keep::Each(SCALED_DIGITS),
             _ => Keep::Small,
+        }
+    }
+
+    /// What the user has said about the size of the weights. It never follows from their values.
+    pub(crate) fn declared(&self) -> Declared {
+        let has_scales = self.terms.rows.iter().any(|row| row.scale.is_some());
+        match (&self.origin, self.settings.digits) {
+            (Origin::List(_), _) if !has_scales => Declared::Ones,
+            (_, Some(digits)) => Declared::Digits(digits.get()),
+            (_, None) => Declared::Nothing,
         }
     }
 

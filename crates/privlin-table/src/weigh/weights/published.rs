@@ -8,7 +8,8 @@ use crate::model::description::Description;
 use crate::model::error::{Cause, Place, Result};
 use crate::model::names::{Index, folded, name_key};
 
-pub(super) struct Published<'a> {
+/// A table's names, indexed for look-ups.
+pub(crate) struct Published<'a> {
     pub table: &'a Description,
     pub index: Index<'a>,
     text_columns: HashSet<String>,
@@ -30,7 +31,8 @@ impl<'a> Published<'a> {
         Self { table, index: Index::complete(table.names()), text_columns, renamed }
     }
 
-    /// Whether one message or more has this name. Like [`lacks`](Self::lacks), it makes every look-up in any case.
+    /// Whether one message or more has this name. Here and in [`lacks`](Self::lacks), no look-up is skipped,
+    /// so that the time does not show whether the name was found.
     pub fn has(&self, name: &str) -> bool {
         self.index.knows(name) | self.renamed.contains_key(&name_key(name))
     }
@@ -40,8 +42,8 @@ impl<'a> Published<'a> {
         !self.has(name) & !self.text_columns.contains(&folded(name))
     }
 
-    /// How many of the names of `terms` the table has, and of how many. An intercept is no evidence either way.
-    pub fn count_rows(&self, terms: &Terms) -> (usize, usize) {
+    /// How many of the names of `terms` the table has, and how many there are. Intercepts are not counted.
+    pub(super) fn count_rows(&self, terms: &Terms) -> (usize, usize) {
         let telling = terms.rows.iter().filter(|row| !is_intercept(&row.name));
         telling.fold((0, 0), |(known, all), row| (known + usize::from(self.has(&row.name)), all + 1))
     }

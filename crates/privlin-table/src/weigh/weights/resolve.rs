@@ -1,4 +1,4 @@
-//! Finding the weights' names in a table, and saying which are not there.
+//! Checking the weights' names against a table, and saying what is wrong with them.
 
 use std::collections::HashMap;
 
@@ -10,30 +10,33 @@ use crate::model::error::{Cause, Error, Quoted, Result, Role};
 use crate::model::names::{Index, folded};
 use crate::model::options::Messages;
 use crate::model::wording::{Message, Setting};
-use crate::weigh::plan::Plan;
 
-/// The unknown names that an error lists, and those of them that it gives a nearest name for. Each of the latter
-/// takes a pass over the table's names.
+/// The most unknown names that an error lists.
 const LISTED: usize = 100;
+/// How many of those get a nearest name. Each takes a pass over the table's names.
 const WITH_NEAREST: usize = 5;
 
-impl Weights {
-    /// Finds the names in a table, and scales the weights to its field. Rows of zeros are dropped. Weights that are
-    /// not [`settled`](Self::settled) yet are settled first.
-    pub fn resolve<'a>(&self, table: &'a Description) -> Result<Plan<'a>> {
-        let names = Published::of(table);
-        match self.open {
-            Some(_) => self.clone().settle(&names).plan(&names),
-            None => self.plan(&names),
-        }
-    }
+/// A chosen name that the table has.
+#[derive(Clone, Copy)]
+pub(crate) struct Chosen<'w> {
+    pub message: usize,
+    /// Its place among the [`chosen`](Weights::chosen) names, which is its column in the rows of integers.
+    pub column: usize,
+    pub row: &'w Row,
+}
 
-    fn plan<'a>(&self, names: &Published<'a>) -> Result<Plan<'a>> {
-        let in_file = |error| self.in_file(error, Role::Weights);
-        self.check_heading(names).map_err(in_file)?;
+impl Weights {
+    /// The chosen names of settled weights, in ascending order of message, or what is wrong with any name.
+    pub(crate) fn support(&self, names: &Published<'_>) -> Result<Vec<Chosen<'_>>> {
+        self.check_heading(names).map_err(|error| self.blame_file(error))?;
         // Its advice names options of the whole command, which have no prefix.
         self.check_known(names).map_err(|error| self.in_file(error, Role::Table))?;
-        self.support(names).and_then(|support| Plan::new(names.table, self, &support)).map_err(in_file)
+        self.find_chosen(names).map_err(|error| self.blame_file(error))
+    }
+
+    /// Names the weights' file, if they have one, in an error about them.
+    pub(crate) fn blame_file(&self, error: Error) -> Error {
+        self.in_file(error, Role::Weights)
     }
 
     fn in_file(&self, error: Error, role: Role) -> Error {
@@ -48,7 +51,7 @@ impl Weights {
             let reason = "it starts with a name from the table".into();
             return Err(Cause::AmbiguousHeader { line: heading.line, reason }.into());
         }
-        // The table took its IDs for values, so the same numbers would be taken for positions.
+        // If the table kept its IDs as a text column and numbered its rows, IDs in the weights would be read as positions.
         let Some(heading) = self.terms.heading.as_ref().filter(|_| has_numbered_rows(table)) else {
             return Ok(());
         };
@@ -82,9 +85,10 @@ impl Weights {
         Err(error.advise(advice))
     }
 
-    /// The rows that have a weight, with their messages, in ascending order.
-    fn support(&self, names: &Published<'_>) -> Result<Vec<(usize, &Row)>> {
-        let (mut seen, mut support) = (HashMap::new(), Vec::new());
+    /// Fails on a name that is ambiguous, repeated or that of a text column.
+    fn find_chosen(&self, names: &Published<'_>) -> Result<Vec<Chosen<'_>>> {
+        let mut seen = HashMap::new();
+        let mut support = Vec::new();
         for row @ Row { name, place, .. } in &self.terms.rows {
             let message = match names.find(name, *place) {
                 Ok(message) => message,
@@ -96,15 +100,16 @@ impl Weights {
                 return Err(self.repeated(first, row));
             }
             if row.is_wanted() {
-                support.push((message, row));
+                support.push(Chosen { message, column: support.len(), row });
             }
         }
-        support.sort_unstable_by_key(|&(message, _)| message);
+        support.sort_unstable_by_key(|chosen| chosen.message);
         if support.is_empty() { Err(Cause::NoWeights.into()) } else { Ok(support) }
     }
 
     fn repeated(&self, first: &Row, second: &Row) -> Error {
-        let (name, places) = (second.name.clone(), first.place.zip(second.place));
+        let name = second.name.clone();
+        let places = first.place.zip(second.place);
         match (&self.origin, places) {
             // A list has no other column to take the names from.
             (Origin::List(_), Some((first, second))) => {

@@ -50,7 +50,7 @@ impl Weights {
         self
     }
 
-    /// `--ignore-unknown`: [`settled`](Self::settled) leaves out the names that the table lacks, unless that is all
+    /// `--ignore-unknown`: leaves out the names that the table lacks, unless that is all
     /// of them. A single server then sees a smaller query, and so can test for a name by leaving it out.
     #[must_use]
     pub fn ignore_unknown(mut self, ignore: bool) -> Self {
@@ -59,6 +59,7 @@ impl Weights {
     }
 
     /// Whether [`ignore_unknown`](Self::ignore_unknown) is set, whatever the table has.
+    #[doc(hidden)]
     pub fn ignores_unknown(&self) -> bool {
         self.settings.ignore_unknown
     }

@@ -1,4 +1,4 @@
-//! What the table's names decide about the weights.
+//! Settling weights: letting the table's names choose among the ways to read them.
 //!
 //! A server chooses those names, and sees the shape of the query. So the file alone decides wherever it can, and a
 //! name that is merely absent changes nothing: it stays in, and is an error after the download.
@@ -7,6 +7,7 @@ use std::collections::HashSet;
 
 use super::headings::is_intercept;
 use super::published::Published;
+use super::reserve::Reserved;
 use super::terms::{Heading, Row, Terms};
 use super::{Origin, Weights};
 use crate::model::description::Description;
@@ -38,12 +39,12 @@ pub(super) struct OtherNames {
     /// The column, as a note calls it.
     label: String,
     heading: Option<Heading>,
-    /// One for each row.
+    /// A name for each row of the weights.
     names: Vec<(String, Place)>,
 }
 
 impl OtherNames {
-    /// `names` has one for the row that was made the `intercept` too.
+    /// `names` includes the row that was made the `intercept`, which is taken out here.
     pub fn new(
         label: String,
         heading: Option<Heading>,
@@ -63,24 +64,27 @@ impl Weights {
     /// are settled stay as they are.
     ///
     /// It never fails. Whatever is wrong with a name comes from [`resolve`](Self::resolve).
+    #[doc(hidden)]
     #[must_use]
     pub fn settled(&self, table: &Description) -> Self {
         self.clone().settle(&Published::of(table))
     }
 
-    /// The chosen names that [`settled`](Self::settled) left out under [`ignore_unknown`](Self::ignore_unknown).
+    /// The chosen names that a prepared query left out under [`ignore_unknown`](Self::ignore_unknown).
     pub fn ignored(&self) -> &[String] {
         &self.ignored
     }
 
     /// A chosen name that would have been an intercept, or the heading of a list, if the table lacked it. A single
     /// server that publishes such a name can expect it to be chosen, and so tell the real set from the others.
+    #[doc(hidden)]
     pub fn expected_name(&self) -> Option<&str> {
         self.expected_name.as_deref()
     }
 
-    pub(super) fn settle(mut self, names: &Published<'_>) -> Self {
+    pub(crate) fn settle(mut self, names: &Published<'_>) -> Self {
         let Some(open) = self.open.take() else { return self };
+        self.reserved = Reserved::of(&self.terms, &open.alternatives);
         let terms = &mut self.terms;
         choose_names(terms, open.other_names, names);
         choose_reading(terms, open.alternatives, names);
@@ -92,7 +96,8 @@ impl Weights {
         if self.settings.ignore_unknown {
             self.ignored = drop_unknown(terms, names);
             if let Some(list) = listed(self.ignored.iter().map(|name| Quoted(name))) {
-                let (lacked, all) = (self.ignored.len(), self.ignored.len() + terms.wanted().count());
+                let lacked = self.ignored.len();
+                let all = lacked + terms.wanted().count();
                 terms.notes.remark(format_args!("{lacked} of {all} names are unknown, and left out: {list}"));
             }
         }
@@ -102,7 +107,8 @@ impl Weights {
 
     fn note_rounding(&mut self) {
         let Some(digits) = self.settings.digits else { return };
-        let vanished = self.of_all_outputs().filter(|weight| weight.counts && weight.value.is_zero()).count();
+        let vanished =
+            self.of_all_outputs().filter(|weight| weight.was_nonzero && weight.value.is_zero()).count();
         if vanished > 0 {
             let note =
                 format_args!("weights that round to zero at {digits} digits of the largest: {vanished}");
@@ -111,7 +117,8 @@ impl Weights {
     }
 }
 
-/// Another column names the rows if the table knows far more of its cells. The weights stay the same.
+/// Takes the names from another column of the file, if the table has over twice as many of those. The weights stay
+/// the same.
 fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Published<'_>) {
     let known = |other: &OtherNames| {
         let positions = other.names.iter().filter_map(|(name, _)| names.index.unique(name));
@@ -130,8 +137,10 @@ fn choose_names(terms: &mut Terms, others: Vec<OtherNames>, names: &Published<'_
     }
 }
 
-/// One known name keeps the usual reading, and where the table has no name of any, the file decides. So no single
-/// absent name turns a file round.
+/// Chooses between the usual reading and the alternatives.
+///
+/// The usual one stays if the table has even one of its names, so a server cannot turn a file round by leaving one
+/// name out. If the table has no name of any reading, the file alone decides.
 fn choose_reading(terms: &mut Terms, alternatives: Vec<Alternative>, names: &Published<'_>) {
     let is_known = names.count_rows(terms).0 > 0;
     let counted: Vec<_> =
@@ -180,7 +189,8 @@ fn find_intercept(terms: &mut Terms, names: &Published<'_>) -> Option<String> {
     None
 }
 
-/// Returns those that were chosen. If the table has none that is chosen they all stay, so that there is a query.
+/// Drops the names that the table lacks, and returns the chosen ones among them. If it lacks every chosen name, they
+/// all stay, so that there is a query.
 fn drop_unknown(terms: &mut Terms, names: &Published<'_>) -> Vec<String> {
     if terms.wanted().filter(|row| !names.lacks(&row.name)).count() == 0 {
         return Vec::new();

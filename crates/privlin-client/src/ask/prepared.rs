@@ -1,0 +1,200 @@
+//! One query, from its weights to its results.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use privlin_table::{Planner, Results, SealedPlan, Weights};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+
+use super::client::Client;
+use super::gather::Task;
+use super::memory;
+use super::options::QueryOptions;
+use super::pause::Pause;
+use super::report::Report;
+use super::ways::{self, Answers, Question, Way};
+use crate::protocol::{Download, Error, Result, Warning};
+
+/// A query that is ready to send.
+pub struct Prepared<'a> {
+    client: &'a Client,
+    /// As they were read for this table. No way of asking gets them, since they can tell that a name is missing.
+    weights: Arc<Weights>,
+    plan: SealedPlan<'a>,
+    way: Box<dyn Way + 'a>,
+    strict: bool,
+    rng: StdRng,
+}
+
+/// The results of a query, and its report.
+#[derive(Debug)]
+pub struct Outcome<'a> {
+    results: Results<'a>,
+    report: Report,
+}
+
+impl<'a> Prepared<'a> {
+    pub(super) fn new(client: &'a Client, given: &Weights, options: &QueryOptions) -> Result<Self> {
+        let table = client.description();
+        memory::check_names(table)?;
+        let mut rng = StdRng::from_entropy();
+        let planner = Planner::new(table);
+
+        // From here on the work depends on the weights.
+        let pause = Pause::start(options.spent);
+        let (plan, weights) = planner.plan(given);
+        drop(planner);
+        let given: Vec<&str> = given.chosen().collect();
+        let question = Question { client, plan: &plan, given: &given, options };
+        let way =
+            ways::choose(question, pause, &mut rng).map_err(|error| ways::explain(error, &weights, table))?;
+        Ok(Self { client, weights, plan, way, strict: options.strict, rng })
+    }
+
+    /// What the query would hide and cost, with its warnings.
+    pub fn report(&self) -> &Report {
+        self.way.report()
+    }
+
+    /// The weights as they are read for this table, with their notes.
+    pub fn weights(&self) -> &Weights {
+        &self.weights
+    }
+
+    /// The same, to keep until after the download. Copying from them first would take longer the more there are.
+    #[doc(hidden)]
+    pub fn shared_weights(&self) -> Arc<Weights> {
+        Arc::clone(&self.weights)
+    }
+
+    /// The error that a name would give after the download, or that strictness would give before it.
+    ///
+    /// For dry runs only. Skipping a real query after this fails tells the server that a name was missing.
+    pub fn check(&self) -> Result<()> {
+        self.check_means()?;
+        self.weights.resolve(self.client.description())?;
+        self.check_warnings()
+    }
+
+    fn check_warnings(&self) -> Result<()> {
+        let risks = self.report().warnings().iter().filter(|warning| self.strict && warning.is_risk());
+        let warnings: Vec<_> = risks.cloned().collect();
+        if warnings.is_empty() { Ok(()) } else { Err(Error::Strict { warnings }) }
+    }
+
+    /// Fails if the query fills missing cells with means, and a server has kept the client from those. It does so
+    /// whichever messages are chosen, or that server could make the query fail just when a certain one is.
+    fn check_means(&self) -> Result<()> {
+        let faults = &self.client.without_means;
+        if faults.is_empty() || !self.plan.uses_means() {
+            return Ok(());
+        }
+        Err(Error::Servers { needed: self.client.waiting().needed, faults: faults.clone() })
+    }
+
+    /// The warnings to show to a person before the query goes. A strict client's risks are left to its error, and
+    /// [`Warning::PlainHttp`] was due before connecting.
+    #[doc(hidden)]
+    pub fn warnings_to_show(&self) -> Vec<Warning> {
+        let is_due =
+            |warning: &&Warning| !(self.strict && warning.is_risk()) && **warning != Warning::PlainHttp;
+        self.report().warnings().iter().filter(is_due).cloned().collect()
+    }
+
+    /// Puts the query's sets on the disk, as [`send`](Self::send) does first. If another client has added to the
+    /// state meanwhile, the query and its warnings may change here, and no more afterwards.
+    pub fn commit(&mut self) -> Result<()> {
+        self.check_warnings()?;
+        self.way.commit(&self.plan, &mut self.rng)?;
+        self.check_warnings()
+    }
+
+    /// Like [`commit`](Self::commit), but `consent` gets the warnings first, and afterwards any that the commit has
+    /// added. It stops the query by failing.
+    #[doc(hidden)]
+    pub fn commit_with_consent<E: From<Error>>(
+        &mut self,
+        mut consent: impl FnMut(&[Warning]) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let shown = self.warnings_to_show();
+        consent(&shown)?;
+        self.commit()?;
+        let mut added = self.warnings_to_show();
+        added.retain(|warning| !shown.contains(warning));
+        consent(&added)
+    }
+
+    /// Writes all that the servers see as JSON: one server's query, or a list with that of each. A server that
+    /// takes no part has `null`.
+    pub fn write_query(&self, mut out: impl Write) -> io::Result<()> {
+        let (open, close) = if self.client.servers.is_some() { ("[", "]") } else { ("", "") };
+        for (at, request) in self.way.requests().into_iter().enumerate() {
+            write!(out, "{}", if at == 0 { open } else { "," })?;
+            match request {
+                Some(request) => request.write_json(&mut out)?,
+                None => write!(out, "null")?,
+            }
+        }
+        writeln!(out, "{close}")
+    }
+
+    /// Sends the queries at the same time, waits for the answers, and recovers the results. Once enough servers have
+    /// answered, a spare gets as long again, and its timeout. `progress` gets the bytes received and about how many
+    /// to expect, and says whether to go on.
+    pub fn send(mut self, mut progress: impl FnMut(u64, u64) -> bool + Send) -> Result<Outcome<'a>> {
+        self.commit()?;
+        let mut report = self.report().clone();
+        let expected = report.answer_bytes;
+        let answers = self.download(&mut |received| progress(received, expected.max(received)))?;
+        report.answer_bytes = answers.iter().flatten().flatten().map(Download::received).sum();
+
+        // The servers have seen all that they will. Only now may anything fail because of the weights.
+        self.check_means()?;
+        let products = self.way.recover(&self.plan, answers).map(|recovered| {
+            report.faults = recovered.faults;
+            recovered.products
+        });
+        let results = self.plan.results(self.way.layout(), products)?;
+        Ok(Outcome { results, report })
+    }
+
+    fn download(&self, progress: &mut dyn FnMut(u64) -> bool) -> Result<Answers> {
+        let mut tasks = Vec::new();
+        for (member, request) in self.client.members.iter().zip(self.way.requests()) {
+            tasks.push(request.map(|request| -> Task<Download<'static>> {
+                let source = Arc::clone(&member.source);
+                let bytes = request.bytes().to_vec();
+                let size = request.answer_size();
+                Box::new(move |watcher| {
+                    let mut download = Download::new(size, watcher);
+                    source.answer(&bytes, &mut download).map(|()| download)
+                })
+            }));
+        }
+        self.client.waiting().gather(tasks, progress)
+    }
+}
+
+impl std::fmt::Debug for Prepared<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Prepared").field("report", self.report()).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Outcome<'a> {
+    /// The outputs, beside the table's labels.
+    pub fn results(&self) -> &Results<'a> {
+        &self.results
+    }
+
+    /// What was hidden, and what it cost.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Both, without a copy.
+    pub fn into_parts(self) -> (Results<'a>, Report) {
+        (self.results, self.report)
+    }
+}

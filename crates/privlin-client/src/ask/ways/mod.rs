@@ -1,0 +1,100 @@
+//! The ways to ask. Each turns the plan's integer rows into requests, and the answers into integer products.
+//!
+//! | way | servers | a server sees |
+//! |---|---|---|
+//! | `kept_sets` | one | the weights, on about K/D sets of messages |
+//! | `whole` | one | nothing |
+//! | `shares` | several | the number of rows |
+//!
+//! A way gets the [`SealedPlan`], and so cannot fail on a name. To add one, implement [`Way`], pick it in [`choose`],
+//! and give it a [`Promise`](super::Promise).
+
+mod kept_sets;
+mod shares;
+mod whole;
+
+use privlin_table::{Description, Products, RowLayout, SealedPlan, Weights};
+use rand::rngs::StdRng;
+
+use self::kept_sets::KeptSets;
+pub use self::kept_sets::{State, Version1Query};
+use self::shares::Shared;
+use self::whole::Whole;
+use super::client::Client;
+use super::options::QueryOptions;
+use super::pause::Pause;
+use super::report::Report;
+use crate::protocol::{Download, Error, Fault, Request, Result, in_field};
+
+/// What came of each server's request. `None` for a server that takes no part.
+pub(super) type Answers = Vec<Option<Result<Download<'static>>>>;
+
+/// One way to ask, with its requests ready.
+pub(super) trait Way: Send + Sync {
+    /// Which of the plan's rows it asks for.
+    fn layout(&self) -> RowLayout;
+
+    /// What it hides and costs.
+    fn report(&self) -> &Report;
+
+    /// Stores what must be on the disk before the requests go. That may change them.
+    fn commit(&mut self, _plan: &SealedPlan<'_>, _rng: &mut StdRng) -> Result<()> {
+        Ok(())
+    }
+
+    /// The request for each server, unless it takes no part.
+    fn requests(&self) -> Vec<Option<&dyn Request>>;
+
+    /// Decodes the answers. Where a name was not found, the plan's own error takes the place of any from here.
+    fn recover(&mut self, plan: &SealedPlan<'_>, answers: Answers) -> Result<Recovered>;
+}
+
+/// What a way makes of the answers.
+pub(super) struct Recovered {
+    pub products: Products,
+    /// The servers that did not contribute.
+    pub faults: Vec<Fault>,
+}
+
+/// What is being asked, of whom, and how.
+pub(super) struct Question<'q, 'a> {
+    pub client: &'a Client,
+    pub plan: &'q SealedPlan<'a>,
+    /// The chosen names as the user gave them, before the table's names had a say in how they are read.
+    pub given: &'q [&'q str],
+    pub options: &'q QueryOptions,
+}
+
+/// The way that the options and the number of servers call for. One that hides the weights sits out the `pause`.
+pub(super) fn choose<'a>(
+    question: Question<'_, 'a>,
+    pause: Pause,
+    rng: &mut StdRng,
+) -> Result<Box<dyn Way + 'a>> {
+    let Question { client, plan, options, .. } = question;
+    Ok(match client.servers {
+        Some(_) if options.whole => {
+            return Err(Error::Inapplicable {
+                option: "whole",
+                reason: "it downloads the table from one server",
+            });
+        }
+        Some(servers) => {
+            in_field!(plan.table(), F => Box::new(Shared::<F>::new(client, servers, plan, pause, rng)?))
+        }
+        None if options.whole => Box::new(Whole::new(client, plan, pause)?),
+        None => Box::new(KeptSets::new(question, rng)?),
+    })
+}
+
+/// Words a refusal better, if it is for the number of chosen names.
+///
+/// There are no sets for no name at all, or for more names than the table has. Sets show that number anyway, so this
+/// one refusal may come before the download, and name what is wrong.
+pub(super) fn explain(error: Error, weights: &Weights, table: &Description) -> Error {
+    let has_no_sets = !(1..=table.messages()).contains(&weights.chosen().count());
+    match error {
+        Error::Protocol(_) if has_no_sets => weights.resolve(table).err().map_or(error, Error::Table),
+        _ => error,
+    }
+}

@@ -1,0 +1,164 @@
+//! Asking several servers: a secret share of the whole demand to each.
+
+use std::sync::Arc;
+
+use privlin::servers::{MultiServerScheme, Secret, Servers, Shares};
+use privlin::{Answer, Matrix};
+use privlin_table::{Products, RowLayout, SealedPlan, TableField};
+use rand::rngs::StdRng;
+
+use super::{Answers, Recovered, Way};
+use crate::ask::client::Client;
+use crate::ask::memory;
+use crate::ask::pause::{Pause, Work};
+use crate::ask::report::{Promise, Report};
+use crate::protocol::{Download, Error, LinearRequest, Request, Result, Warning, full_row_bytes};
+
+/// How many copies of a share the client may hold at once, as a matrix, in echelon form and as bytes.
+const COPIES_OF_A_SHARE: u128 = 5;
+
+pub(super) struct Shared<'a, F> {
+    client: &'a Client,
+    servers: Servers,
+    secret: Secret<F>,
+    requests: Vec<Option<Box<dyn LinearRequest<F>>>>,
+    report: Report,
+}
+
+impl<'a, F: TableField> Shared<'a, F> {
+    /// The requests have the plan's fixed shape, so their size shows nothing of the weights.
+    pub fn new(
+        client: &'a Client,
+        servers: Servers,
+        plan: &SealedPlan<'_>,
+        pause: Pause,
+        rng: &mut StdRng,
+    ) -> Result<Self> {
+        let table = plan.table();
+        let rows = plan.fixed_shape().rows();
+        let share_rows = share_rows::<F>(servers, rows) as u128;
+        let all_rows = rows as u128 + COPIES_OF_A_SHARE * servers.count() as u128 * share_rows;
+        let row_bytes = (table.messages() * table.field().element_bytes()) as u128;
+        memory::check(all_rows * row_bytes, "the shares")?;
+
+        let (queries, secret) = Shares::new(servers).queries(&demand::<F>(plan)?, rng)?;
+        let mut report = Report::new(client, plan, rows);
+        report.promise = Promise::Shares { servers };
+        report.warnings.extend(plan.outputs_depend_on_names().then_some(Warning::EitherWay));
+        let mut requests = Vec::new();
+        for (member, query) in client.members.iter().zip(queries) {
+            let request =
+                member.listing.as_ref().ok().map(|listing| listing.linear_request(query)).transpose()?;
+            if let Some(request) = &request {
+                report.add_request(&**request);
+                report.answer_bytes += (request.rows() * table.planes().len()) as u64 * full_row_bytes(table);
+            }
+            requests.push(request);
+        }
+        report.saving_by_short_weights = saving::<F>(servers, plan, requests.iter().flatten().count());
+
+        if client.is_watched() {
+            // Each row of each share takes a step for each value of its polynomial, for each row that it is reduced
+            // by, and a few to be drawn and written.
+            let steps = servers.count() as u128 * share_rows * (servers.needed() as u128 + share_rows + 8);
+            pause.finish(&Work { messages: table.messages(), rows, steps_per_message: steps });
+        }
+        Ok(Self { client, servers, secret, requests, report })
+    }
+}
+
+/// The plan's rows on all K messages. A name that was not found has no column.
+fn demand<F: TableField>(plan: &SealedPlan<'_>) -> Result<Matrix<F>> {
+    let rows = plan.rows(RowLayout::Fixed);
+    let mut demand = Matrix::try_from_fn(rows.len(), plan.table().messages(), |_, _| F::ZERO)?;
+    for (row, weights) in rows.iter().enumerate() {
+        for (&weight, position) in weights.iter().zip(plan.positions()) {
+            if let Some(message) = *position {
+                demand[(row, message)] = F::from(weight);
+            }
+        }
+    }
+    Ok(demand)
+}
+
+/// The rows of one server's share of a demand of so many `rows`.
+fn share_rows<F: TableField>(servers: Servers, rows: usize) -> usize {
+    MultiServerScheme::<F>::rows(&Shares::new(servers), rows)
+}
+
+/// The bytes that short weights would save, both ways, with so many servers `asked`.
+fn saving<F: TableField>(servers: Servers, plan: &SealedPlan<'_>, asked: usize) -> u64 {
+    let table = plan.table();
+    let bytes = |rows: usize| {
+        let rows = share_rows::<F>(servers, rows).min(table.messages());
+        // A share is sent in echelon form, without the columns of its pivots.
+        let share_row = ((table.messages() - rows) * table.field().element_bytes()) as u128;
+        (asked * rows) as u128 * (share_row + memory::row_of_elements(table))
+    };
+    let short = plan.fixed_shape_with_digits(Report::SHORT_DIGITS);
+    u64::try_from(bytes(plan.fixed_shape().rows()).saturating_sub(bytes(short.rows()))).unwrap_or(u64::MAX)
+}
+
+impl<F: TableField> Way for Shared<'_, F> {
+    fn layout(&self) -> RowLayout {
+        RowLayout::Fixed
+    }
+
+    fn report(&self) -> &Report {
+        &self.report
+    }
+
+    fn requests(&self) -> Vec<Option<&dyn Request>> {
+        self.requests.iter().map(|request| Some(&**request.as_ref()? as &dyn Request)).collect()
+    }
+
+    fn recover(&mut self, plan: &SealedPlan<'_>, downloads: Answers) -> Result<Recovered> {
+        let table = plan.table();
+        let members = &self.client.members;
+        let rows = plan.fixed_shape().rows();
+        // Each server's answer in two bases, one more while it is read, and the result before and after its check.
+        let held_rows = (2 * members.len() + 2) * share_rows::<F>(self.servers, rows) + 2 * rows + 2;
+        memory::check_results(table, rows, held_rows as u128 * memory::row_of_elements(table))?;
+
+        let mut faults = self.client.faults();
+        let mut answers = Vec::new();
+        for ((member, request), download) in members.iter().zip(&self.requests).zip(downloads) {
+            let answer = request.as_ref().zip(download);
+            match answer.map(|(request, download)| planes_side_by_side(&**request, download?)).transpose() {
+                Ok(answer) => answers.push(answer),
+                Err(error) => {
+                    faults.push(member.fault(error));
+                    answers.push(None);
+                }
+            }
+        }
+        let recovered = match Shares::new(self.servers).recover(&self.secret, &answers) {
+            Err(privlin::Error::TooFewAnswers { needed, .. }) => {
+                return Err(Error::too_few_servers(needed, faults));
+            }
+            recovered => recovered?,
+        };
+        drop(answers);
+        let outvoted = Arc::new(Error::Outvoted);
+        faults.extend(recovered.wrong().iter().map(|&at| members[at].fault(Arc::clone(&outvoted))));
+
+        let length = table.length();
+        let plane =
+            |at: usize| Matrix::try_from_fn(rows, length, |i, j| recovered.matrix()[(i, at * length + j)]);
+        let planes = (0..table.planes().len()).map(plane).collect::<privlin::Result<Vec<_>>>()?;
+        Ok(Recovered { products: Products::of_matrices::<F>(planes), faults })
+    }
+}
+
+/// One server's answer with its planes side by side, so that one set of servers must be right on all of them.
+fn planes_side_by_side<F: TableField>(
+    request: &dyn LinearRequest<F>,
+    download: Download<'_>,
+) -> Result<Answer<F>> {
+    let planes = request.all_rows(download)?;
+    let length = planes[0].cols();
+    let joined = Matrix::try_from_fn(request.rows(), planes.len() * length, |i, j| {
+        planes[j / length][(i, j % length)]
+    })?;
+    Ok(Answer::new(joined)?)
+}

@@ -1,0 +1,62 @@
+//! Downloading every message from one server, which shows nothing. The client applies the weights itself.
+
+use privlin_table::{RowLayout, SealedPlan};
+
+use super::{Answers, Recovered, Way};
+use crate::ask::client::Client;
+use crate::ask::memory;
+use crate::ask::pause::{Pause, Work};
+use crate::ask::report::Report;
+use crate::protocol::{Error, PlacedRequest, Placement, Request, Result};
+
+pub(super) struct Whole {
+    request: Box<dyn PlacedRequest>,
+    report: Report,
+}
+
+impl Whole {
+    /// The request does not depend on the weights, so it goes even where they make no sense.
+    pub fn new(client: &Client, plan: &SealedPlan<'_>, pause: Pause) -> Result<Self> {
+        let messages = plan.table().messages();
+        let mut report = Report::new(client, plan, plan.height(RowLayout::Minimal));
+        if client.is_watched() {
+            pause.finish(&Work { messages, rows: plan.fixed_shape().rows(), steps_per_message: 0 });
+        }
+        let request = client.only_listing().placed_request(&Placement::whole_table(messages), &[])?;
+        report.add_request(request.request());
+        report.answer_bytes = report.whole_bytes;
+        Ok(Self { request, report })
+    }
+}
+
+impl Way for Whole {
+    fn layout(&self) -> RowLayout {
+        RowLayout::Minimal
+    }
+
+    fn report(&self) -> &Report {
+        &self.report
+    }
+
+    fn requests(&self) -> Vec<Option<&dyn Request>> {
+        vec![Some(self.request.request())]
+    }
+
+    fn recover(&mut self, plan: &SealedPlan<'_>, answers: Answers) -> Result<Recovered> {
+        recover(&*self.request, plan, answers)
+    }
+}
+
+/// Finds the plan's products in the one server's answer to `request`, whose blocks hold the chosen messages.
+pub(super) fn recover(
+    request: &dyn PlacedRequest,
+    plan: &SealedPlan<'_>,
+    answers: Answers,
+) -> Result<Recovered> {
+    let answer = answers.into_iter().flatten().next().ok_or(Error::Cancelled)??;
+    let support = plan.positions().iter().copied().collect::<Option<_>>().ok_or(Error::NotCovered)?;
+    let rows = plan.rows(RowLayout::Minimal);
+    let table = plan.table();
+    memory::check_results(table, rows.len(), rows.len() as u128 * memory::row_of_elements(table))?;
+    Ok(Recovered { products: request.products(support, &rows, answer)?, faults: Vec::new() })
+}

@@ -1,0 +1,71 @@
+//! One of several servers that did not contribute to a result, and why.
+
+use std::fmt;
+use std::sync::Arc;
+
+use privlin_table::{Style, Worded};
+
+use super::error::Error;
+
+/// One of several servers that was down or wrong.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub(crate) server: String,
+    pub(crate) error: Arc<Error>,
+}
+
+impl Fault {
+    /// Its URL.
+    pub fn server(&self) -> &str {
+        &self.server
+    }
+
+    /// What was wrong with it.
+    pub fn error(&self) -> &Error {
+        &self.error
+    }
+
+    /// Whether the trouble is on the client's own machine, so that the server is not to blame.
+    fn is_own(&self) -> bool {
+        matches!(
+            *self.error,
+            Error::Spool { .. }
+                | Error::Thread { .. }
+                | Error::Proxy { .. }
+                | Error::Table(_)
+                | Error::Protocol(privlin::Error::TooLarge { .. })
+        )
+    }
+}
+
+impl Error {
+    /// The error for fewer than `needed` servers that agree. Trouble on the client's own machine is reported as
+    /// that, since no spare would help.
+    pub(crate) fn too_few_servers(needed: usize, mut faults: Vec<Fault>) -> Self {
+        let can_be_taken = |fault: &Fault| fault.is_own() && Arc::strong_count(&fault.error) == 1;
+        let own =
+            faults.iter().position(can_be_taken).and_then(|at| Arc::into_inner(faults.remove(at).error));
+        own.unwrap_or(Self::Servers { needed, faults })
+    }
+}
+
+impl Worded for Fault {
+    fn worded(&self, style: Style) -> String {
+        let state = match *self.error {
+            _ if self.is_own() => "left out, through no fault of its own",
+            Error::OtherTable { .. }
+            | Error::OldVersion { .. }
+            | Error::Outvoted
+            | Error::Answer { .. }
+            | Error::Description { .. } => "wrong",
+            _ => "down",
+        };
+        format!("{} is {state}: {}", self.server, self.error.worded(style))
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(Style::Plain))
+    }
+}

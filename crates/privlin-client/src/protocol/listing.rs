@@ -1,0 +1,150 @@
+//! What a server publishes, and its bytes in both versions.
+
+use std::borrow::Cow;
+use std::io::{ErrorKind, Read, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use flate2::{Compression, write::GzEncoder};
+use privlin::Field;
+use privlin::wire::TableId;
+use privlin_table::{Description, Gunzip, Version2, check_room};
+use serde::{Deserialize, Serialize};
+
+use super::codec::Codec;
+use super::error::{Error, Result, printable};
+use super::sizes::Sizes;
+
+/// The most bytes of memory that parsing takes for a byte of JSON, before the description is checked.
+const PARSING_FACTOR: u64 = 8;
+
+/// Held while a description is decoded. Room that was found for one must not be taken by another meanwhile.
+static DECODING: Mutex<()> = Mutex::new(());
+
+/// A table's description, and how to ask the server that sent it.
+#[derive(Clone, Debug)]
+pub struct Listing {
+    pub(crate) description: Arc<Description>,
+    pub(crate) table: TableId,
+    /// The version of the bytes that the server speaks.
+    pub(crate) codec: Codec,
+    /// The bytes that it took to fetch.
+    pub(crate) bytes: u64,
+}
+
+/// The JSON of version 2.
+#[derive(Serialize, Deserialize)]
+struct Published<T> {
+    table: T,
+    sizes: Sizes,
+}
+
+impl Listing {
+    /// Reads what `url` sent as its description in a `version` of the routes. It may be gzipped, and then expand to
+    /// `limit` bytes at most.
+    pub fn decode(url: &str, version: u32, body: &[u8], limit: u64) -> Result<Self> {
+        let _alone = DECODING.lock().unwrap_or_else(PoisonError::into_inner);
+        let json = inflated(url, body, limit)?;
+        let refuse = |error| not_a_description(url, error);
+        let (description, codec): (Description, _) = if version == 1 {
+            (serde_json::from_slice(&json).map_err(refuse)?, Codec::version_1())
+        } else {
+            let Published { table: Version2(table), sizes } =
+                serde_json::from_slice(&json).map_err(refuse)?;
+            sizes.check(&table).map_err(|reason| not_a_description(url, reason))?;
+            (table, Codec::version_2(sizes))
+        };
+        let table = TableId::new(description.messages(), description.length(), &json);
+        Ok(Self { description: Arc::new(description), table, codec, bytes: body.len() as u64 })
+    }
+
+    /// The listing of a table in version 2, with its JSON.
+    pub(crate) fn publish(description: Description, sizes: Sizes) -> (Self, Vec<u8>) {
+        let json = to_json(&Published { table: Version2(&description), sizes: sizes.clone() });
+        let table = TableId::new(description.messages(), description.length(), &json);
+        (Self { description: Arc::new(description), table, codec: Codec::version_2(sizes), bytes: 0 }, json)
+    }
+
+    /// The table's description.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
+    /// What queries to this server name the table by.
+    pub fn table(&self) -> TableId {
+        self.table
+    }
+}
+
+/// What a server publishes about a bare [`Dataset`](privlin::Dataset), which has no names and no scale.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DatasetListing {
+    /// The number of the field's elements, in decimal.
+    order: String,
+    messages: usize,
+    length: usize,
+}
+
+impl DatasetListing {
+    pub(crate) fn new<F: Field>(messages: usize, length: usize) -> Self {
+        Self { order: F::order().to_string(), messages, length }
+    }
+
+    /// Reads what `url` sent, which must be for the field `F`.
+    pub fn decode<F: Field>(url: &str, body: &[u8], limit: u64) -> Result<(Self, TableId)> {
+        let json = inflated(url, body, limit)?;
+        let listing: Self = serde_json::from_slice(&json).map_err(|error| not_a_description(url, error))?;
+        if listing.order != F::order().to_string() {
+            let reason =
+                format!("its dataset is over a field of {} elements, not {}", listing.order, F::order());
+            return Err(not_a_description(url, reason));
+        }
+        let table = TableId::new(listing.messages, listing.length, &json);
+        Ok((listing, table))
+    }
+
+    /// The number of messages; K in the paper.
+    pub fn messages(&self) -> usize {
+        self.messages
+    }
+
+    /// The length of a message; N in the paper.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+}
+
+pub(crate) fn to_json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("lists, strings and numbers are valid JSON")
+}
+
+pub(crate) fn gzipped(json: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(json).and_then(|()| encoder.finish()).expect("a vector takes any bytes")
+}
+
+/// The JSON in a body that may be gzipped, if it is within `limit` and there is memory to parse it.
+fn inflated<'a>(url: &str, body: &'a [u8], limit: u64) -> Result<Cow<'a, [u8]>> {
+    let mut json = Cow::Borrowed(body);
+    if body.starts_with(b"\x1f\x8b") {
+        let mut inflated = Vec::new();
+        let read = Gunzip::new(body).take(limit.saturating_add(1)).read_to_end(&mut inflated);
+        read.map_err(|error| match error.kind() {
+            ErrorKind::OutOfMemory => {
+                not_a_description(url, "it takes more memory than this process can have")
+            }
+            _ => not_a_description(url, format_args!("its gzip data are damaged: {error}")),
+        })?;
+        json = inflated.into();
+    }
+    let bytes = json.len() as u64;
+    if bytes > limit {
+        return Err(Error::TooLarge { what: "the table's description", bytes, limit });
+    }
+    check_room(PARSING_FACTOR * bytes, "the table's description")
+        .map_err(|error| not_a_description(url, error))?;
+    Ok(json)
+}
+
+fn not_a_description(url: &str, reason: impl ToString) -> Error {
+    Error::Description { url: url.to_owned(), reason: printable(reason) }
+}

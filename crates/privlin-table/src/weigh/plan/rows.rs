@@ -1,0 +1,120 @@
+//! The integer weights of all outputs, and their order in a query. Nothing here looks up a name.
+
+use super::split::{IntegerRow, Split, Splitter};
+use super::weight::Weight;
+use crate::model::description::Description;
+use crate::weigh::weights::{Row, Weights};
+
+/// Which rows of integer weights a query has.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowLayout {
+    /// No row that is not needed, and the chosen messages themselves if they are fewer. For a server that sees the
+    /// weights anyway, or that is sent none.
+    Minimal,
+    /// The rows of the plan's [`FixedShape`](super::FixedShape), filled up with zeros. For a server that must learn
+    /// nothing of the weights.
+    Fixed,
+}
+
+/// One output's weights, with a column for each chosen name.
+#[derive(Clone, Debug)]
+pub(super) struct OutputWeights {
+    /// As decimals, after scaling and rounding.
+    pub decimals: Vec<Weight>,
+    /// As rows of integers.
+    pub split: Split,
+}
+
+/// The weights of all outputs. Their columns are in the order of [`Weights::chosen`].
+#[derive(Clone, Debug)]
+pub(super) struct IntegerWeights {
+    pub outputs: Vec<OutputWeights>,
+    pub columns: usize,
+}
+
+/// The rows of a query, in their order.
+#[derive(Clone, Debug)]
+pub(super) enum Arrangement {
+    /// Rows of the outputs. `None` is a row of zeros.
+    Weighted(Vec<Option<RowId>>),
+    /// A row for each chosen message, which the client then combines.
+    Messages,
+}
+
+/// One of an output's rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct RowId {
+    pub output: usize,
+    pub row: usize,
+}
+
+impl IntegerWeights {
+    pub fn new(weights: &Weights, table: &Description) -> Self {
+        let splitter = Splitter::new(table);
+        let keep = weights.keep();
+        let chosen: Vec<&Row> = weights.terms().wanted().collect();
+        let mut outputs = Vec::new();
+        for output in 0..weights.terms().outputs.len() {
+            let decimals = weights.of_output(output, &chosen);
+            let split = splitter.split(&decimals, keep);
+            outputs.push(OutputWeights { decimals, split });
+        }
+        Self { outputs, columns: chosen.len() }
+    }
+
+    /// Puts column `order[j]` of every row of integers in place j.
+    pub fn reorder(&mut self, order: &[usize]) {
+        for row in self.outputs.iter_mut().flat_map(|output| &mut output.split.rows) {
+            row.weights = order.iter().map(|&column| row.weights[column]).collect();
+        }
+    }
+
+    pub fn row(&self, id: RowId) -> &IntegerRow {
+        &self.outputs[id.output].split.rows[id.row]
+    }
+
+    /// The arrangement of [`RowLayout::Minimal`].
+    pub fn minimal(&self) -> Arrangement {
+        let heights: Vec<usize> = self.outputs.iter().map(|output| output.split.rows.len()).collect();
+        if heights.iter().sum::<usize>() > self.columns {
+            Arrangement::Messages
+        } else {
+            self.padded(&heights)
+        }
+    }
+
+    /// Output i in `heights[i]` rows. Each output's first row comes first, and then each one's further rows.
+    pub fn padded(&self, heights: &[usize]) -> Arrangement {
+        let id = |output: usize, row: usize| {
+            let exists = self.outputs.get(output).is_some_and(|weights| row < weights.split.rows.len());
+            exists.then_some(RowId { output, row })
+        };
+        let mut rows: Vec<Option<RowId>> = (0..heights.len()).map(|output| id(output, 0)).collect();
+        for (output, &height) in heights.iter().enumerate() {
+            rows.extend((1..height).map(|row| id(output, row)));
+        }
+        Arrangement::Weighted(rows)
+    }
+
+    /// The number of rows: L in the paper.
+    pub fn height(&self, arrangement: &Arrangement) -> usize {
+        match arrangement {
+            Arrangement::Weighted(rows) => rows.len(),
+            Arrangement::Messages => self.columns,
+        }
+    }
+
+    /// The rows themselves.
+    pub fn rows(&self, arrangement: &Arrangement) -> Vec<Vec<i128>> {
+        let weighted = |id: &Option<RowId>| match id {
+            Some(id) => self.row(*id).weights.clone(),
+            None => vec![0; self.columns],
+        };
+        let unit = |row: usize| (0..self.columns).map(|column| i128::from(column == row)).collect();
+        match arrangement {
+            Arrangement::Weighted(rows) => rows.iter().map(weighted).collect(),
+            Arrangement::Messages => (0..self.columns).map(unit).collect(),
+        }
+    }
+}
