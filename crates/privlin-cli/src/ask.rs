@@ -12,15 +12,33 @@ use crate::{note, progress, summary};
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Privacy")]
 pub struct PrivacyArgs {
+    /// Encrypt the weights, which hides them and any choice from a single server
+    #[arg(long, conflicts_with = "whole")]
+    encrypt: bool,
+    /// Encrypt even where the whole table takes fewer bytes, for tests and benchmarks
+    #[arg(long, hide = true, conflicts_with = "whole")]
+    always_encrypt: bool,
     /// Download every column from a single server, which hides everything
     #[arg(long)]
-    pub whole: bool,
+    whole: bool,
     /// Refuse to send a query that has a warning
     #[arg(long)]
     strict: bool,
-    /// Show the summary, the bytes and the warnings; send no query, and store nothing
+    /// Show the summary, the warnings, and the bytes of each way to ask; send no query, and store nothing
     #[arg(long)]
     pub dry_run: bool,
+}
+
+impl PrivacyArgs {
+    /// Whether a single server is asked over sets, which must be kept.
+    pub fn uses_sets(&self) -> bool {
+        !(self.whole || self.encrypt || self.always_encrypt)
+    }
+
+    fn apply(&self, options: QueryOptions) -> QueryOptions {
+        let options = options.encrypt(self.encrypt).whole(self.whole).strict(self.strict);
+        if self.always_encrypt { options.always_encrypt() } else { options }
+    }
 }
 
 #[derive(clap::Args, Default)]
@@ -51,15 +69,16 @@ pub fn ask<'a>(
     (privacy, options): (&PrivacyArgs, QueryOptions),
     output: &OutputArgs,
 ) -> Result<Option<Outcome<'a>>> {
-    let mut prepared = client.prepare(weights, &options.whole(privacy.whole).strict(privacy.strict))?;
+    let mut prepared = client.prepare(weights, &privacy.apply(options))?;
     let notes = prepared.weights().notes().iter().filter(|note| !weights.notes().contains(note));
-    summary::guesses("weights", &Vec::from_iter(notes.cloned()));
+    summary::section("weights", &Vec::from_iter(notes.cloned()));
     if party == Party::Played {
         prepared.check()?;
     }
     if privacy.dry_run {
         warn(&prepared.warnings_to_show());
         summary::query(client.description(), prepared.report(), party, None);
+        summary::section("ways", &Vec::from_iter(prepared.ways().iter().map(|way| way.worded(Style::Flags))));
         prepared.check()?;
         output.write_query(&prepared)?;
         note("dry run:    no query was sent, and nothing was stored");

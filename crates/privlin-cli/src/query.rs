@@ -11,8 +11,8 @@ use crate::summary;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "One server is kept from your choice only if that is as good as random. Two or more that do not \
-                  all pool what they see learn nothing of any choice.\n\n\
+    after_help = "One server is kept from your choice only if that is as good as random, or with --encrypt. Two or \
+                  more that do not all pool what they see learn nothing of any choice.\n\n\
                   The sets of each query to one server are kept, so that asking again for the same columns shows \
                   it nothing new. PRIVLIN_STATE names the folder, in place of the platform's own."
 )]
@@ -43,12 +43,12 @@ pub fn run(args: &Args) -> Result<()> {
     // All that can fail without the server fails before it hears anything.
     args.output.check(args.weights.paths().chain(args.connection.paths()))?;
     let weights = args.weights.read()?;
-    let state = match (args.urls.len() == 1 && !args.privacy.whole, args.privacy.dry_run) {
+    let state = match (args.urls.len() == 1 && args.privacy.uses_sets(), args.privacy.dry_run) {
         (true, false) => Some(State::open_default()?),
         (true, true) => Some(State::at(State::default_folder()?)),
         (false, _) => None,
     };
-    summary::guesses("weights", weights.notes());
+    summary::section("weights", weights.notes());
     let client = Client::of_servers(args.connection.to(&args.urls)?, args.trust.collude, args.trust.spare)?;
     let options = QueryOptions::default().state(state).fresh(args.fresh);
     let outcome =

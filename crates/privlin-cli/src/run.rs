@@ -31,8 +31,8 @@ pub fn run(args: &Args) -> Result<()> {
     args.output.check(args.weights.paths().chain([args.table.path()]))?;
     let weights = args.weights.read()?;
     let table = args.table.load()?;
-    summary::guesses("table", table.notes());
-    summary::guesses("weights", weights.notes());
+    summary::section("table", table.notes());
+    summary::section("weights", weights.notes());
     let servers = vec![Service::from(table); args.servers.into()];
     let client = Client::of_servers(servers, args.trust.collude, args.trust.spare)?;
     let outcome =

@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
     privlin_kernel::process::start_threads(None).context("cannot start the threads that compute answers")?;
 
     let table = args.table.load()?;
-    summary::guesses("table", table.notes());
+    summary::section("table", table.notes());
     info::summarise(table.description());
     let running = server.start(table)?;
     note(format_args!("serving:    {}, where {who} can read the whole table", running.url()));

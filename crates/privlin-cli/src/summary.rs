@@ -10,10 +10,10 @@ use crate::note;
 /// Fewer bytes than this get no hint.
 const WORTH_SAVING: u64 = 4096;
 
-/// What a reader guessed or left out.
-pub fn guesses(file: &str, notes: &[String]) {
-    if !notes.is_empty() {
-        note(format_args!("{:<12}{}", format!("{file}:"), notes.join("\n            ")));
+/// Lines under one heading, such as what the reader of a file guessed or left out.
+pub fn section(heading: &str, lines: &[String]) {
+    if !lines.is_empty() {
+        note(format_args!("{:<12}{}", format!("{heading}:"), lines.join("\n            ")));
     }
 }
 
@@ -38,7 +38,8 @@ pub fn query(table: &Description, report: &Report, party: Party, results: Option
         counted(k, "row")
     ));
     let is_single = !matches!(report.promise(), Promise::Shares { .. });
-    if let Some(params) = Params::new(k, d, l).ok().filter(|_| is_single) {
+    let has_fixed_shape = !is_single || report.promise() == Promise::Encrypted;
+    if let Some(params) = Params::new(k, d, l).ok().filter(|_| !has_fixed_shape) {
         let rows = counted(bounds::converse_rows(params), "row");
         note(format_args!(
             "converse:   {rows}, the least possible from one server for weights in general position"
@@ -49,8 +50,10 @@ pub fn query(table: &Description, report: &Report, party: Party, results: Option
         note(format_args!("hint:       --whole{from} would move fewer bytes, and hide everything"));
     }
     let saving = report.saving_by_short_weights();
-    if saving > (answer / 5).max(WORTH_SAVING) && (answer <= whole || !is_single) {
-        let cause = if is_single { "the weights are long" } else { "there is room for any weights" };
+    let is_worth_it = saving > (answer / 5).max(WORTH_SAVING) && answer <= whole;
+    // The rows of a fixed shape are paid for whatever the weights, so the user always hears of those.
+    if is_worth_it || (has_fixed_shape && saving > 0) {
+        let cause = if has_fixed_shape { "there is room for any weights" } else { "the weights are long" };
         let digits = Report::SHORT_DIGITS;
         note(format_args!("hint:       {cause}: --weights-digits {digits} would save about {saving} bytes"));
     }

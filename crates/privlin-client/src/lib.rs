@@ -27,6 +27,8 @@ mod ask;
 mod protocol;
 mod service;
 
+#[doc(hidden)]
+pub use ask::OfferedWay;
 pub use ask::{Client, Outcome, Prepared, Promise, QueryOptions, Report, State};
 pub use protocol::{Error, Failure, Fault, Result, Source, Warning};
 pub use service::{Service, shards};

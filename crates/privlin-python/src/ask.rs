@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use privlin_client::{Prepared, Promise, QueryOptions, Report, State, Warning};
+use privlin_client::{OfferedWay, Prepared, Promise, QueryOptions, Report, State, Warning};
 use privlin_http::Token;
 use privlin_table::{Output, Style, Worded};
 use pyo3::prelude::*;
@@ -122,6 +122,7 @@ impl Client {
             let options = QueryOptions::default()
                 .state(given.take::<PathBuf>("state")?.map(State::at))
                 .fresh(given.switch("fresh")?)
+                .encrypt(given.switch("encrypt")?)
                 .whole(given.switch("whole")?)
                 .clue(given.take::<String>("clue")?)
                 .strict(given.switch("strict")?)
@@ -145,7 +146,11 @@ impl Client {
             query_file.map_or(Ok(()), |path| write_query(&prepared, path))?;
             let read = prepared.shared_weights();
             if dry_run {
-                return Ok((facts(prepared.report(), &read).to_string(), Vec::new()));
+                let mut facts = facts(prepared.report(), &read);
+                let way =
+                    |way: OfferedWay| (way.name.to_owned(), json!({"bytes": way.bytes, "hides": way.hides}));
+                facts["ways"] = Value::Object(prepared.ways().into_iter().map(way).collect());
+                return Ok((facts.to_string(), Vec::new()));
             }
             // Ctrl-C while the query was built keeps it from going.
             caller.call(|_| Ok(()))?;
@@ -176,6 +181,7 @@ fn facts(report: &Report, weights: &privlin_table::Weights) -> Value {
     let promise = match report.promise() {
         Promise::Whole => "whole",
         Promise::Shares { .. } => "shares",
+        Promise::Encrypted => "encrypted",
         _ => "each",
     };
     json!({
@@ -193,6 +199,7 @@ fn facts(report: &Report, weights: &privlin_table::Weights) -> Value {
         "query_bytes": report.query_bytes(),
         "answer_bytes": report.answer_bytes(),
         "whole_bytes": report.whole_bytes(),
+        "ways": {},
     })
 }
 

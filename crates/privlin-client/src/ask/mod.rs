@@ -24,4 +24,4 @@ pub use client::Client;
 pub use options::QueryOptions;
 pub use prepared::{Outcome, Prepared};
 pub use report::{Promise, Report};
-pub use ways::{State, Version1Query};
+pub use ways::{OfferedWay, State, Version1Query};

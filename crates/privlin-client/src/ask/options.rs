@@ -11,6 +11,9 @@ pub struct QueryOptions {
     pub(super) state: Option<State>,
     pub(super) fresh: bool,
     pub(super) whole: bool,
+    pub(super) encrypt: bool,
+    #[cfg_attr(not(feature = "encrypt"), allow(dead_code))]
+    pub(super) always_encrypt: bool,
     pub(super) clue: Option<String>,
     pub(super) strict: bool,
     pub(super) spent: Duration,
@@ -31,6 +34,21 @@ impl QueryOptions {
     /// Downloads every message from a single server, which hides everything.
     pub fn whole(self, whole: bool) -> Self {
         Self { whole, ..self }
+    }
+
+    /// Encrypts the weights, which hides them and any choice from a single server, and needs no state. Where the
+    /// whole table takes fewer bytes, or [`whole`](Self::whole) is set too, that is downloaded. A server that
+    /// cannot answer such a query gives an error, and never gets one of another kind.
+    ///
+    /// It needs this crate's feature `encrypt`.
+    pub fn encrypt(self, encrypt: bool) -> Self {
+        Self { encrypt, ..self }
+    }
+
+    /// Encrypts even where the whole table takes fewer bytes. For tests and benchmarks.
+    #[doc(hidden)]
+    pub fn always_encrypt(self) -> Self {
+        Self { encrypt: true, always_encrypt: true, ..self }
     }
 
     /// Says how the weights give a single server a clue to the choice, where only the caller can know: they may be

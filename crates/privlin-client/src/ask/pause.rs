@@ -41,6 +41,15 @@ impl Pause {
         Self { start: Instant::now(), spent }
     }
 
+    /// Does `work` that depends on public figures alone, and leaves its time out.
+    #[cfg(feature = "encrypt")]
+    pub fn leave_out<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let before = Instant::now();
+        let done = work();
+        self.start += before.elapsed();
+        done
+    }
+
     /// Sleeps until the time allowed for `work` is up.
     pub fn finish(self, work: &Work) {
         thread::sleep(left(work.allowed(), self.spent.saturating_add(self.start.elapsed())));

@@ -13,7 +13,7 @@ use super::memory;
 use super::options::QueryOptions;
 use super::pause::Pause;
 use super::report::Report;
-use super::ways::{self, Answers, Question, Way};
+use super::ways::{self, Answers, OfferedWay, Question, Way};
 use crate::protocol::{Download, Error, Result, Warning};
 
 /// A query that is ready to send.
@@ -55,6 +55,13 @@ impl<'a> Prepared<'a> {
     /// What the query would hide and cost, with its warnings.
     pub fn report(&self) -> &Report {
         self.way.report()
+    }
+
+    /// Every way in which a single server could be asked for these weights. For dry runs only: the time that this takes
+    /// depends on the weights.
+    #[doc(hidden)]
+    pub fn ways(&self) -> Vec<OfferedWay> {
+        ways::offered(self.client, &self.plan, self.report())
     }
 
     /// The weights as they are read for this table, with their notes.

@@ -29,6 +29,9 @@ pub enum Promise {
         /// How many there are, and how far they are trusted.
         servers: Servers,
     },
+    /// One server, which gets encrypted weights on all messages. If ring-LWE is hard it learns only the number of
+    /// outputs and the declared precision. Its answer is not verified.
+    Encrypted,
 }
 
 /// The facts of one query. Before it is sent, the bytes of its answer are an estimate.
@@ -41,6 +44,8 @@ pub struct Report {
     pub(super) promise: Promise,
     /// Whether queries on record, other than those that the warnings name, may have given the choice away.
     pub(super) exposed: bool,
+    /// Whether the whole table is downloaded because an encrypted query would take more bytes.
+    pub(super) replaces_encryption: bool,
     pub(super) warnings: Vec<Warning>,
     pub(super) faults: Vec<Fault>,
     pub(super) rows: usize,
@@ -63,6 +68,7 @@ impl Report {
             dimension,
             promise: Promise::Whole,
             exposed: false,
+            replaces_encryption: false,
             warnings: client.warnings.clone(),
             faults: client.faults(),
             rows: 0,
@@ -158,6 +164,15 @@ impl Report {
                     "all {messages} are downloaded, but that in itself may tell the server something: see the warning"
                 )
             }
+            Promise::Whole if self.replaces_encryption => format!(
+                "all {messages} are downloaded, which takes fewer bytes than an encrypted query, and shows nothing \
+                 of the choice or the weights"
+            ),
+            Promise::Encrypted => format!(
+                "the weights are encrypted, so the server learns only the number of outputs and the precision \
+                 setting, for any choice and weights, assuming that ring-LWE is hard{}",
+                if is_warned { ", but see the warning" } else { "" }
+            ),
             Promise::Whole => format!(
                 "all {messages} are downloaded, so this query shows nothing of the choice or the weights"
             ),

@@ -62,10 +62,15 @@ impl<'a> Download<'a> {
         self.received = 0;
     }
 
-    /// The bytes from their start, in the form that the decoders take.
-    pub(crate) fn into_reader(mut self) -> Result<impl FnMut(&mut [u8]) -> Result<usize> + use<>> {
+    /// The bytes from their start.
+    pub(crate) fn into_bytes(mut self) -> Result<impl Read + use<>> {
         self.bytes.rewind().map_err(spool_failed)?;
-        let mut reader = BufReader::with_capacity(1 << 16, self.bytes);
+        Ok(BufReader::with_capacity(1 << 16, self.bytes))
+    }
+
+    /// The same, in the form that the decoders of `privlin` take.
+    pub(crate) fn into_reader(self) -> Result<impl FnMut(&mut [u8]) -> Result<usize> + use<>> {
+        let mut reader = self.into_bytes()?;
         Ok(move |buffer: &mut [u8]| reader.read(buffer).map_err(spool_failed))
     }
 }

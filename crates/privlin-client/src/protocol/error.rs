@@ -62,6 +62,8 @@ pub enum Error {
     Spool { cause: io::Error },
     /// The client cannot start a thread.
     Thread { cause: io::Error },
+    /// An encrypted query cannot be made, or was refused, or its answer cannot be read. No other query was sent.
+    Encryption { reason: String },
     /// One server is given twice, and would see two shares.
     RepeatedServer { url: String },
     /// An option is for another number of servers.
@@ -147,6 +149,10 @@ impl Worded for Error {
                 format!("cannot keep the answer in a temporary file: {cause}; TMPDIR names another folder")
             }
             Self::Thread { cause } => format!("cannot start a thread: {cause}"),
+            Self::Encryption { reason } => format!(
+                "an encrypted query is not possible: {reason}; {} hides everything too, by downloading the table",
+                switch("whole")
+            ),
             Self::RepeatedServer { url } => format!(
                 "{url} is given twice, and a server that sees two shares may learn everything: give each once"
             ),

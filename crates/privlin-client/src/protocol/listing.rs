@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::codec::Codec;
 use super::error::{Error, Result, printable};
+use super::offer::Offer;
 use super::sizes::Sizes;
 
 /// The most bytes of memory that parsing takes for a byte of JSON, before the description is checked.
@@ -27,6 +28,9 @@ pub struct Listing {
     pub(crate) table: TableId,
     /// The version of the bytes that the server speaks.
     pub(crate) codec: Codec,
+    /// The terms on which it answers encrypted queries, if it does.
+    #[cfg_attr(not(feature = "encrypt"), allow(dead_code))]
+    pub(crate) offer: Option<Offer>,
     /// The bytes that it took to fetch.
     pub(crate) bytes: u64,
 }
@@ -36,6 +40,8 @@ pub struct Listing {
 struct Published<T> {
     table: T,
     sizes: Sizes,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    encrypted: Option<Offer>,
 }
 
 impl Listing {
@@ -45,23 +51,33 @@ impl Listing {
         let _alone = DECODING.lock().unwrap_or_else(PoisonError::into_inner);
         let json = inflated(url, body, limit)?;
         let refuse = |error| not_a_description(url, error);
-        let (description, codec): (Description, _) = if version == 1 {
-            (serde_json::from_slice(&json).map_err(refuse)?, Codec::version_1())
+        let (description, codec, offer): (Description, _, _) = if version == 1 {
+            (serde_json::from_slice(&json).map_err(refuse)?, Codec::version_1(), None)
         } else {
-            let Published { table: Version2(table), sizes } =
+            let Published { table: Version2(table), sizes, encrypted } =
                 serde_json::from_slice(&json).map_err(refuse)?;
             sizes.check(&table).map_err(|reason| not_a_description(url, reason))?;
-            (table, Codec::version_2(sizes))
+            (table, Codec::version_2(sizes), encrypted)
         };
         let table = TableId::new(description.messages(), description.length(), &json);
-        Ok(Self { description: Arc::new(description), table, codec, bytes: body.len() as u64 })
+        Ok(Self { description: Arc::new(description), table, codec, offer, bytes: body.len() as u64 })
     }
 
     /// The listing of a table in version 2, with its JSON.
     pub(crate) fn publish(description: Description, sizes: Sizes) -> (Self, Vec<u8>) {
-        let json = to_json(&Published { table: Version2(&description), sizes: sizes.clone() });
+        let json =
+            to_json(&Published { table: Version2(&description), sizes: sizes.clone(), encrypted: None });
         let table = TableId::new(description.messages(), description.length(), &json);
-        (Self { description: Arc::new(description), table, codec: Codec::version_2(sizes), bytes: 0 }, json)
+        (
+            Self {
+                description: Arc::new(description),
+                table,
+                codec: Codec::version_2(sizes),
+                offer: None,
+                bytes: 0,
+            },
+            json,
+        )
     }
 
     /// The table's description.

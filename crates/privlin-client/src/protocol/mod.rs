@@ -7,6 +7,7 @@ mod download;
 mod error;
 mod fault;
 mod listing;
+mod offer;
 mod placement;
 mod sizes;
 mod source;

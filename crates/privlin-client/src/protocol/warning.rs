@@ -106,9 +106,12 @@ impl Warning {
 
 impl Worded for Warning {
     fn worded(&self, style: Style) -> String {
-        let [fresh, whole] = ["fresh", "whole"].map(|name| Setting::new(name).switch(true).worded(style));
-        let remedies =
-            format!("A second server hides the choice, and so does {whole}, which downloads everything");
+        let [encrypt, fresh, whole] =
+            ["encrypt", "fresh", "whole"].map(|name| Setting::new(name).switch(true).worded(style));
+        let remedies = format!(
+            "{encrypt} hides the choice and the weights. So does a second server, and {whole}, which downloads \
+             everything"
+        );
         match self {
             Self::Overlap { host, shared } => format!(
                 "this choice overlaps an earlier one sent to {host}, in {shared} of its names: by intersecting the \
@@ -131,7 +134,7 @@ impl Worded for Warning {
                 format!(
                     "{change} (names: {added} added, {removed} removed). The old sets are used if they still fit, \
                      and else their messages are downloaded whole. The server may learn that the choice holds no \
-                     added name, and is none of the sets that lost one. {fresh} draws new sets, from which a server \
+                     added name, and is none of the sets that lost one. {encrypt} needs no sets. {fresh} draws new sets, from which a server \
                      that saw the old ones can tell the choice"
                 )
             }
@@ -142,7 +145,7 @@ impl Worded for Warning {
             Self::NamesChanged { host } => format!(
                 "the table's names have changed since much the same choice was sent to {host}. The server could \
                  match new sets with that query, so the whole table is downloaded; it may still learn that the \
-                 choice holds a name that it added or removed. {fresh} draws sets all the same"
+                 choice holds a name that it added or removed. {encrypt} needs no sets, and {fresh} draws them all the same"
             ),
             Self::Neighbours => format!(
                 "the chosen names are neighbours in the table, or evenly spaced, and the other sets of the query are \
@@ -165,8 +168,8 @@ impl Worded for Warning {
             ),
             Self::ExpectedName { name } => format!(
                 "{:?} is a name of the table, and so is chosen. Many files have it as an intercept or a heading, \
-                 so the server may expect it and pick out the set that holds it. If it is the intercept, say so \
-                 with {}; if a heading, remove it. {remedies}",
+                 so the server may expect it and pick out the set that holds it. {remedies}. If it is the intercept, \
+                 say so with {}; if a heading, remove it",
                 printable(name),
                 Setting::new("weights-intercept").text(name).worded(style)
             ),

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 #: The options that say how to ask. All others are about the weights.
-_ASKING = ("state", "strict", "whole", "exact", "progress", "fresh", "dry_run", "show_query")
+_ASKING = ("state", "strict", "encrypt", "whole", "exact", "progress", "fresh", "dry_run", "show_query")
 
 
 class Client:
@@ -38,6 +38,7 @@ class Client:
     - `exact=True` gives `decimal.Decimal`s, and None where there is no value.
     - `if_missing="skip"` leaves a missing cell out, and `"mean"` puts its column's mean in.
     - `strict=True` refuses a query that has a privacy warning.
+    - `encrypt=True` hides any choice, and the weights, from a single server.
     - `whole=True` downloads every column from a single server, which hides everything.
     - `dry_run=True` sends and stores nothing, and returns an empty frame with the report.
     - `progress=` is True, or a function of the bytes received and those expected.

@@ -26,8 +26,9 @@ def connect(*sources: Any, **options: Unpack[ConnectOptions]) -> Client:
         options: For several servers, `collude=` (how many may pool what they see; by default all but one,
             less the spares) and `spare=` (how many may be down or wrong). For URLs, `token=` or `token_file=`
             (a list for several), `ca_file=`, `timeout=` and `max_download=`. For a table, the options of
-            `serve` that say how to read it, and `servers=` to play several. `state=`, `strict=`, `whole=`,
-            `exact=`, `if_missing=`, `ignore_unknown=`, `weights_digits=` and `progress=` hold for every query.
+            `serve` that say how to read it, and `servers=` to play several. `state=`, `strict=`, `encrypt=`,
+            `whole=`, `exact=`, `if_missing=`, `ignore_unknown=`, `weights_digits=` and `progress=` hold for
+            every query.
     """
     rest: dict[str, Any] = dict(options)
     defaults, trust = take(rest, Defaults.__annotations__), take(rest, ["collude", "spare"])

@@ -67,6 +67,7 @@ class Defaults(TypedDict, total=False):
 
     state: AnyPath | None
     strict: bool
+    encrypt: bool
     whole: bool
     exact: bool
     if_missing: Literal["empty", "skip", "mean"]

@@ -11,13 +11,22 @@ import numpy as np
 import pandas as pd
 
 
+class Way(TypedDict):
+    """One way to ask a single server."""
+
+    #: About the bytes that it moves, both ways.
+    bytes: int
+    #: What it hides, and on what assumption.
+    hides: str
+
+
 class Report(TypedDict):
     """What a query hid and cost. A result has it as `attrs["report"]`."""
 
     #: What is hidden and on what assumption, in a sentence.
     privacy: str
-    #: What the query is built to hide: "each" column's part in it, the "whole" choice, or all by "shares".
-    promise: Literal["each", "whole", "shares"]
+    #: How the query hides: "each" column's part in it, or all by the "whole" table, by "shares" or "encrypted".
+    promise: Literal["each", "whole", "shares", "encrypted"]
     warnings: list[str]
     #: The servers that were down or wrong.
     faults: list[str]
@@ -37,6 +46,8 @@ class Report(TypedDict):
     answer_bytes: int
     #: What the whole table would take.
     whole_bytes: int
+    #: In a dry run for one server, the ways that it offers: "sets", "encrypted" and "whole".
+    ways: dict[str, Way]
     #: For each output, the most by which it differs from exact arithmetic, before it is made a float.
     error_bounds: dict[str, float]
 

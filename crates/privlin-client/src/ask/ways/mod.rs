@@ -5,11 +5,18 @@
 //! | `kept_sets` | one | the weights, on about K/D sets of messages |
 //! | `whole` | one | nothing |
 //! | `shares` | several | the number of rows |
+//! | `encrypted` | one | the number of rows, and the declared precision |
 //!
 //! A way gets the [`SealedPlan`], and so cannot fail on a name. To add one, implement [`Way`], pick it in [`choose`],
 //! and give it a [`Promise`](super::Promise).
 
+#[cfg(feature = "encrypt")]
+mod encrypted;
+#[cfg(not(feature = "encrypt"))]
+#[path = "no_encryption.rs"]
+mod encrypted;
 mod kept_sets;
+mod offered;
 mod shares;
 mod whole;
 
@@ -18,6 +25,8 @@ use rand::rngs::StdRng;
 
 use self::kept_sets::KeptSets;
 pub use self::kept_sets::{State, Version1Query};
+pub use self::offered::OfferedWay;
+pub(super) use self::offered::offered;
 use self::shares::Shared;
 use self::whole::Whole;
 use super::client::Client;
@@ -79,12 +88,33 @@ pub(super) fn choose<'a>(
                 reason: "it downloads the table from one server",
             });
         }
+        Some(_) if options.encrypt => {
+            let reason = "it is for one server, and several hide the choice and the weights without it";
+            return Err(Error::Inapplicable { option: "encrypt", reason });
+        }
         Some(servers) => {
             in_field!(plan.table(), F => Box::new(Shared::<F>::new(client, servers, plan, pause, rng)?))
         }
         None if options.whole => Box::new(Whole::new(client, plan, pause)?),
+        None if options.encrypt => encrypted::or_whole_table(client, plan, options, pause)?,
         None => Box::new(KeptSets::new(question, rng)?),
     })
+}
+
+/// The answer of a single server.
+fn only_answer(answers: Answers) -> Result<Download<'static>> {
+    answers.into_iter().flatten().next().ok_or(Error::Cancelled)?
+}
+
+/// Hands `put` each weight of the fixed layout, with its row and its message. A name that was not found has none.
+fn spread(plan: &SealedPlan<'_>, mut put: impl FnMut(usize, usize, i128)) {
+    for (row, weights) in plan.rows(RowLayout::Fixed).iter().enumerate() {
+        for (&weight, position) in weights.iter().zip(plan.positions()) {
+            if let Some(message) = *position {
+                put(row, message, weight);
+            }
+        }
+    }
 }
 
 /// Words a refusal better, if it is for the number of chosen names.

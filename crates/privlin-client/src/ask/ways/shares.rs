@@ -7,7 +7,7 @@ use privlin::{Answer, Matrix};
 use privlin_table::{Products, RowLayout, SealedPlan, TableField};
 use rand::rngs::StdRng;
 
-use super::{Answers, Recovered, Way};
+use super::{Answers, Recovered, Way, spread};
 use crate::ask::client::Client;
 use crate::ask::memory;
 use crate::ask::pause::{Pause, Work};
@@ -67,17 +67,10 @@ impl<'a, F: TableField> Shared<'a, F> {
     }
 }
 
-/// The plan's rows on all K messages. A name that was not found has no column.
+/// The plan's rows on all K messages.
 fn demand<F: TableField>(plan: &SealedPlan<'_>) -> Result<Matrix<F>> {
-    let rows = plan.rows(RowLayout::Fixed);
-    let mut demand = Matrix::try_from_fn(rows.len(), plan.table().messages(), |_, _| F::ZERO)?;
-    for (row, weights) in rows.iter().enumerate() {
-        for (&weight, position) in weights.iter().zip(plan.positions()) {
-            if let Some(message) = *position {
-                demand[(row, message)] = F::from(weight);
-            }
-        }
-    }
+    let mut demand = Matrix::try_from_fn(plan.fixed_shape().rows(), plan.table().messages(), |_, _| F::ZERO)?;
+    spread(plan, |row, message, weight| demand[(row, message)] = F::from(weight));
     Ok(demand)
 }
 

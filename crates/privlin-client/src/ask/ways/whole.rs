@@ -2,7 +2,7 @@
 
 use privlin_table::{RowLayout, SealedPlan};
 
-use super::{Answers, Recovered, Way};
+use super::{Answers, Recovered, Way, only_answer};
 use crate::ask::client::Client;
 use crate::ask::memory;
 use crate::ask::pause::{Pause, Work};
@@ -26,6 +26,13 @@ impl Whole {
         report.add_request(request.request());
         report.answer_bytes = report.whole_bytes;
         Ok(Self { request, report })
+    }
+
+    /// Has the report say that encryption was asked for, and would have taken more bytes.
+    #[cfg(feature = "encrypt")]
+    pub fn in_place_of_encryption(mut self) -> Self {
+        self.report.replaces_encryption = true;
+        self
     }
 }
 
@@ -53,7 +60,7 @@ pub(super) fn recover(
     plan: &SealedPlan<'_>,
     answers: Answers,
 ) -> Result<Recovered> {
-    let answer = answers.into_iter().flatten().next().ok_or(Error::Cancelled)??;
+    let answer = only_answer(answers)?;
     let support = plan.positions().iter().copied().collect::<Option<_>>().ok_or(Error::NotCovered)?;
     let rows = plan.rows(RowLayout::Minimal);
     let table = plan.table();

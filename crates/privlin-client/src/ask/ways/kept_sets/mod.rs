@@ -71,6 +71,13 @@ impl<'a> KeptSets<'a> {
     }
 }
 
+/// The report of a query over new sets, whatever was asked before. It reads and stores no state.
+pub(super) fn first_report(client: &Client, plan: &SealedPlan<'_>, rng: &mut StdRng) -> Result<Report> {
+    let layout = layout(client, plan)?;
+    let context = QueryContext { host: "", plan, given: 0, layout: layout.as_ref(), fresh: true };
+    Ok(build(client, plan, &Choice::first(&context, rng)?, None)?.1)
+}
+
 /// K, D and L. It fails if no name is chosen, or more than the table has.
 fn params(plan: &SealedPlan<'_>) -> Result<Params> {
     Ok(Params::new(plan.table().messages(), plan.positions().len(), plan.height(RowLayout::Minimal))?)
