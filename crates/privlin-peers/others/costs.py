@@ -1,4 +1,4 @@
-"""What a query costs with the real command, each figure beside its baseline. See docs/bytes.md.
+"""What a query costs with the real command, each figure beside its baseline. See docs/speed.md.
 
 It needs Linux, NumPy and pandas, and for the full size 4 GB of temporary disk and 8 GB of memory.
 """
