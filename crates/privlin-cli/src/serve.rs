@@ -23,6 +23,9 @@ pub struct Args {
     /// Let everyone who can connect read the whole table
     #[arg(long)]
     public: bool,
+    /// Answer no encrypted queries, which take far more work than others
+    #[arg(long)]
+    no_encrypt: bool,
 
     #[command(flatten)]
     limits: LimitArgs,
@@ -39,6 +42,9 @@ struct LimitArgs {
     /// The multiply-adds of an answer [default: by the table's shape]
     #[arg(long, value_name = "COUNT", value_parser = value_parser!(u64).range(1..))]
     max_work: Option<u64>,
+    /// The steps of an encrypted answer; a core does some billions a second [default: 2^42]
+    #[arg(long, value_name = "STEPS", value_parser = value_parser!(u64).range(1..))]
+    max_encrypted_work: Option<u64>,
     /// The answers under way at once [default: 32]
     #[arg(long, value_name = "COUNT", value_parser = value_parser!(u64).range(1..))]
     max_answers: Option<u64>,
@@ -64,12 +70,17 @@ pub fn run(args: &Args) -> Result<()> {
     let limits = Limits::default()
         .query_bytes(args.limits.max_query_bytes)
         .work(args.limits.max_work)
+        .encrypted_work(args.limits.max_encrypted_work)
         .answers(args.limits.max_answers)
         .connections(args.limits.max_connections)
         .idle(args.limits.idle_timeout);
     let address = args.listen.parse::<u16>().map_or(args.listen.clone(), |port| format!("127.0.0.1:{port}"));
-    let server =
-        Server::bind(&address, access)?.limits(limits).wording(Style::Flags).log(note).stop_on_signals();
+    let server = Server::bind(&address, access)?
+        .limits(limits)
+        .encrypt(!args.no_encrypt)
+        .wording(Style::Flags)
+        .log(note)
+        .stop_on_signals();
     // Otherwise the first large answer would start them, and panic if the system had none to give.
     privlin_kernel::process::start_threads(None).context("cannot start the threads that compute answers")?;
 

@@ -51,4 +51,6 @@ struct Routes {
 
 const V1: Routes = Routes { version: 1, info: "/v1/info", answer: "/v1/answer" };
 const V2: Routes = Routes { version: 2, info: "/v2/info", answer: "/v2/answer" };
+/// The route for encrypted queries, which the listing of version 2 offers.
+const ENCRYPTED: &str = "/v2/encrypted";
 const BYTES_TYPE: &str = "application/octet-stream";

@@ -32,15 +32,17 @@ impl Server {
     /// Binds, so that a mistake shows before a long load.
     #[new]
     fn new(listen: String, token: Option<String>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let (public, log, limits) = Keywords::read(options, |given| {
+        let (public, encrypt, log, limits) = Keywords::read(options, |given| {
             let count = |name| Ok::<_, PyErr>(given.take::<std::num::NonZeroU64>(name)?.map(u64::from));
             let limits = Limits::default()
                 .query_bytes(count("max_query_bytes")?)
                 .work(count("max_work")?)
+                .encrypted_work(count("max_encrypted_work")?)
                 .answers(count("max_answers")?)
                 .connections(count("max_connections")?)
                 .idle(given.seconds("idle_timeout")?);
-            Ok((given.switch("public")?, given.take::<Py<PyAny>>("log")?, limits))
+            let encrypt = given.take::<bool>("encrypt")?.unwrap_or(true);
+            Ok((given.switch("public")?, encrypt, given.take::<Py<PyAny>>("log")?, limits))
         })?;
         task::run(options.py(), None, move |_| {
             let access = match (token, public) {
@@ -54,7 +56,7 @@ impl Server {
                 (None, false) => Access::Local,
             };
             let server = privlin_http::Server::bind(&listen, access)?.limits(limits).wording(Style::Keywords);
-            let server = server.log(move |event| {
+            let server = server.encrypt(encrypt).log(move |event| {
                 let Some(log) = &log else { return };
                 Python::try_attach(|py| {
                     log.call1(py, (event.to_string(),))

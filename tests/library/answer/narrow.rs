@@ -82,25 +82,26 @@ fn a_tile_is_written_across_its_messages() {
     assert!(matches!(dataset.write_tile(0..2, 0, &[1, 2, 3]), Err(Error::WrongShape { found: 3, .. })));
 }
 
+fn integers<F: Field>(
+    dataset: &Dataset<F>,
+    message: usize,
+    positions: std::ops::Range<usize>,
+) -> Option<Vec<i128>> {
+    let mut buffer = Vec::new();
+    let run = dataset.integers(message, positions, &mut buffer)?;
+    Some((0..run.len()).map(|at| run.get(at)).collect())
+}
+
 #[test]
-fn integers_are_read_back_from_either_form_into_any_type_that_holds_them() {
+fn integers_are_read_back_from_either_form() {
     // Bounds of 25 digits make a message that is stored as quotients and remainders.
     let split = (-(10i128.pow(24)) - 7, 10i128.pow(24) + 1, 12);
     for (least, greatest, _) in TYPES.into_iter().chain([split]) {
         let narrow = Dataset::<Mersenne127>::narrow([0..=0, least..=greatest], 5).unwrap();
         for mut dataset in [narrow, Dataset::zeros(2, 5).unwrap()] {
             dataset.write_run(1, 0, &[9, least, 3, greatest, 9]).unwrap();
-            let mut wide = [1i128; 3];
-            assert_eq!(dataset.read_run(1, 1, &mut wide), Ok(true));
-            assert_eq!(wide, [least, 3, greatest]);
-
-            let mut short = [1i64; 3];
-            let fits = i64::try_from(greatest).is_ok();
-            assert_eq!(dataset.read_run(1, 1, &mut short), Ok(fits));
-            assert_eq!(short.map(i128::from) == wide, fits);
-
-            assert_eq!(dataset.read_run(0, 2, &mut short), Ok(true));
-            assert_eq!(short, [0; 3]);
+            assert_eq!(integers(&dataset, 1, 1..4), Some(vec![least, 3, greatest]));
+            assert_eq!(integers(&dataset, 0, 2..5), Some(vec![0; 3]));
         }
     }
 }
@@ -109,12 +110,9 @@ fn integers_are_read_back_from_either_form_into_any_type_that_holds_them() {
 #[cfg(feature = "exhaustive")]
 fn reading_beyond_the_end_is_refused_and_a_large_element_is_no_integer() {
     let mut dataset = Dataset::<ark_bn254::Fr>::narrow([0..=9], 2).unwrap();
-    assert_eq!(dataset.read_run(1, 0, &mut [0i64]), Err(Error::IndexOutOfRange { index: 1, len: 1 }));
-    assert_eq!(dataset.read_run(0, 1, &mut [0i64; 2]), Err(Error::IndexOutOfRange { index: 2, len: 2 }));
-    assert_eq!(dataset.read_run::<i64>(0, 7, &mut []), Ok(true));
+    assert_eq!([integers(&dataset, 1, 0..1), integers(&dataset, 0, 1..3)], [None, None]);
     dataset.write(0, 1, &[u128::MAX.into()]).unwrap();
-    assert_eq!(dataset.read_run(0, 0, &mut [0i128]), Ok(true));
-    assert_eq!(dataset.read_run(0, 0, &mut [0i128; 2]), Ok(false));
+    assert_eq!([integers(&dataset, 0, 0..1), integers(&dataset, 0, 0..2)], [Some(vec![0]), None]);
 }
 
 fn answers_as_ark_does<F: Field>(messages: usize, length: usize) {

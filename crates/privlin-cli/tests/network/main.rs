@@ -5,6 +5,8 @@ mod access;
 mod address_space;
 mod client;
 mod crowds;
+#[cfg(feature = "encrypt")]
+mod encrypted;
 mod fixture;
 mod front;
 mod https;

@@ -29,7 +29,6 @@ pub struct Listing {
     /// The version of the bytes that the server speaks.
     pub(crate) codec: Codec,
     /// The terms on which it answers encrypted queries, if it does.
-    #[cfg_attr(not(feature = "encrypt"), allow(dead_code))]
     pub(crate) offer: Option<Offer>,
     /// The bytes that it took to fetch.
     pub(crate) bytes: u64,
@@ -63,7 +62,7 @@ impl Listing {
         Ok(Self { description: Arc::new(description), table, codec, offer, bytes: body.len() as u64 })
     }
 
-    /// The listing of a table in version 2, with its JSON.
+    /// The listing of a table in version 2, with its JSON. It has no offer yet.
     pub(crate) fn publish(description: Description, sizes: Sizes) -> (Self, Vec<u8>) {
         let json =
             to_json(&Published { table: Version2(&description), sizes: sizes.clone(), encrypted: None });
@@ -78,6 +77,13 @@ impl Listing {
             },
             json,
         )
+    }
+
+    /// The JSON that [`publish`](Self::publish) gave, with an offer as its last key.
+    pub(crate) fn json_with_offer(json: &[u8], offer: Option<Offer>) -> Cow<'_, [u8]> {
+        let Some(offer) = offer else { return json.into() };
+        let unclosed = &json[..json.len() - 1];
+        [unclosed, br#","encrypted":"#, &to_json(&offer), b"}"].concat().into()
     }
 
     /// The table's description.

@@ -20,6 +20,8 @@ pub use error::{Error, Failure, Result, UNKNOWN_AUTHORITY, printable, token_opti
 pub use fault::Fault;
 pub use listing::{DatasetListing, Listing};
 pub(crate) use listing::{gzipped, to_json};
+pub(crate) use offer::Offer;
+pub use offer::is_encrypted;
 pub(crate) use placement::Placement;
 pub(crate) use sizes::Sizes;
 pub use source::{Location, Source};

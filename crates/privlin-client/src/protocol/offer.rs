@@ -14,6 +14,11 @@ pub(crate) struct Offer {
     pub memory: u64,
 }
 
+/// Whether the bytes of a request start as an encrypted one does.
+pub fn is_encrypted(request: &[u8]) -> bool {
+    request.starts_with(b"PLEQ")
+}
+
 #[cfg(feature = "encrypt")]
 impl Offer {
     /// The server's limits, and the defaults for the bytes of the answer and of the results.

@@ -3,34 +3,41 @@
 //! This room imports `protocol`.
 
 mod backend;
+#[cfg(feature = "encrypt")]
+mod encrypted;
 mod measures;
+mod published;
 pub mod shards;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use privlin::wire::TableId;
 use privlin::{Answer, Dataset, Field, Query};
 use privlin_table::{Description, Table};
 
 pub use self::backend::Job;
-use self::backend::{Admit, Backend, Callback, Planes, TablePlanes};
+use self::backend::{AnyBackend, Backend, Callback, Planes, TablePlanes};
 use self::measures::Measures;
+use self::published::Published;
 use crate::protocol::{
-    DatasetListing, Download, Error, Failure, Listing, Location, Result, Sizes, Source, gzipped, to_json,
+    DatasetListing, Download, Error, Failure, Listing, Location, Offer, Result, Sizes, Source, is_encrypted,
+    to_json,
 };
 
 /// Anything that answers: a [`Table`], a [`Dataset`] over any field, or a function. Its clones share the data.
+///
+/// With the feature `encrypt`, that of a table answers encrypted queries too.
 #[derive(Clone)]
-pub struct Service(Arc<Inner>);
-
-struct Inner {
+pub struct Service {
     shape: Shape,
-    /// The listing and the JSON of version 2. Only a table has them.
-    table: Option<(Listing, Vec<u8>)>,
-    /// The description in each version as it is sent, and what queries name the table by.
-    published: [OnceLock<(Vec<u8>, TableId)>; 2],
-    backend: Box<dyn Admit>,
+    /// What it publishes: either of these two.
+    table: Option<Arc<Published>>,
+    dataset: Option<Arc<(Vec<u8>, TableId)>>,
+    /// How many shards an answer is joined from.
+    shards: usize,
+    backend: Arc<dyn AnyBackend>,
 }
 
 /// The size of what a [`Service`] holds.
@@ -45,6 +52,47 @@ pub struct Shape {
     pub element_bytes: usize,
 }
 
+/// The most that one encrypted query may cost a server. The listing states these limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EncryptedLimits {
+    /// The bytes of the request.
+    pub request_bytes: u64,
+    /// The work, in steps that each take about as long as a multiply-add of complex doubles.
+    pub work: u64,
+    /// The bytes that the answer holds on one thread.
+    pub memory: u64,
+}
+
+impl Default for EncryptedLimits {
+    fn default() -> Self {
+        Self { request_bytes: 64 << 20, work: 1 << 42, memory: 1 << 30 }
+    }
+}
+
+/// Why an encrypted query is not answered.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each holds the reason in words")]
+pub enum Rejection {
+    NotOffered,
+    OtherTable(String),
+    TooLarge(String),
+    TooMuchWork(String),
+    Malformed(String),
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotOffered => "this server answers no encrypted queries",
+            Self::OtherTable(reason)
+            | Self::TooLarge(reason)
+            | Self::TooMuchWork(reason)
+            | Self::Malformed(reason) => reason,
+        })
+    }
+}
+
 impl Service {
     /// A service that hands each query to `answer`, for a dataset of `messages` messages of `length` elements that
     /// is kept elsewhere. Clients see it as they see a [`Dataset`].
@@ -53,68 +101,105 @@ impl Service {
         length: usize,
         answer: impl Fn(&Query<F>) -> std::result::Result<Answer<F>, Failure> + Send + Sync + 'static,
     ) -> Self {
-        Self::bare(messages, length, Callback(answer))
+        Self::of_dataset(messages, length, Callback(answer))
     }
 
-    fn bare<F: Field>(messages: usize, length: usize, backend: impl Backend<F>) -> Self {
+    fn of_dataset<F: Field>(messages: usize, length: usize, backend: impl Backend<F>) -> Self {
         let json = to_json(&DatasetListing::new::<F>(messages, length));
-        let table = TableId::new(messages, length, &json);
-        let shape = Shape { messages, length, element_bytes: F::byte_len() };
-        let published = [OnceLock::from((json, table)), OnceLock::new()];
-        Self(Arc::new(Inner { shape, table: None, published, backend: backend::erase(backend, length, 1) }))
+        let id = TableId::new(messages, length, &json);
+        Self {
+            shape: Shape { messages, length, element_bytes: F::byte_len() },
+            table: None,
+            dataset: Some(Arc::new((json, id))),
+            shards: 1,
+            backend: backend::erase(backend, length, 1),
+        }
     }
 
-    fn of_table<F: Field>(description: Description, sizes: Sizes, backend: impl Backend<F>) -> Self {
-        let (messages, length) = (description.messages(), description.length());
-        let shape = Shape { messages, length, element_bytes: F::byte_len() };
-        let backend = backend::erase(backend, length, description.planes().len());
-        let table = Some(Listing::publish(description, sizes));
-        Self(Arc::new(Inner { shape, table, published: Default::default(), backend }))
+    fn of_table<F: Field>(
+        description: Description,
+        sizes: Sizes,
+        shards: usize,
+        backend: impl Backend<F>,
+    ) -> Self {
+        let length = description.length();
+        let service = Self {
+            shape: Shape { messages: description.messages(), length, element_bytes: F::byte_len() },
+            backend: backend::erase(backend, length, description.planes().len()),
+            table: Some(Arc::new(Published::new(description, sizes))),
+            dataset: None,
+            shards,
+        };
+        service.offering(Some(EncryptedLimits::default()))
     }
 
     fn of_planes<F: Field>(description: Description, planes: Planes<F>) -> Self {
-        Self::of_table(description, Measures::of(&planes.0).sizes(), planes)
+        Self::of_table(description, Measures::of(&planes.0).sizes(), 1, planes)
+    }
+
+    /// This service with other limits on encrypted queries, or with no offer of them. Only a table can have one, and
+    /// only with the feature `encrypt`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn offering(self, limits: Option<EncryptedLimits>) -> Self {
+        let offer = |EncryptedLimits { request_bytes, work, memory }| Offer {
+            shards: self.shards,
+            request_bytes,
+            work,
+            memory,
+        };
+        let offer = limits.filter(|_| cfg!(feature = "encrypt")).map(offer);
+        Self { table: self.table.as_ref().map(|table| Arc::new(table.offering(offer))), ..self }
+    }
+
+    /// Whether its listing offers encrypted queries.
+    #[doc(hidden)]
+    pub fn offers_encryption(&self) -> bool {
+        self.table.as_ref().is_some_and(|table| table.listing.offer.is_some())
     }
 
     /// K, N and the size of an element.
     pub fn shape(&self) -> Shape {
-        self.0.shape
+        self.shape
     }
 
     /// The description, if it serves a table.
     pub fn description(&self) -> Option<&Description> {
-        self.0.table.as_ref().map(|(listing, _)| listing.description())
+        self.table.as_ref().map(|table| table.listing.description())
     }
 
     /// The bytes of the description in a version of the routes, if it speaks that one. They are made on first use.
     #[doc(hidden)]
     pub fn published(&self, version: u32) -> Option<&[u8]> {
-        self.publish(version).map(|(bytes, _)| &bytes[..])
-    }
-
-    fn publish(&self, version: u32) -> Option<&(Vec<u8>, TableId)> {
-        let Inner { shape, table, published: [first, second], .. } = &*self.0;
-        match (version, table) {
-            (1, None) => first.get(),
-            (1, Some((listing, _))) => Some(first.get_or_init(|| {
-                let json = to_json(&listing.description.first_plane());
-                let table = TableId::new(shape.messages, shape.length, &json);
-                (json, table)
-            })),
-            (2, Some((listing, json))) => Some(second.get_or_init(|| (gzipped(json), listing.table))),
-            _ => None,
+        match (&self.table, &self.dataset) {
+            (Some(table), _) => table.bytes(version),
+            (None, dataset) => dataset.as_ref().filter(|_| version == 1).map(|dataset| &dataset.0[..]),
         }
     }
 
     /// Decodes the bytes of a query in a `version` of the format, within a `budget` of memory.
     #[doc(hidden)]
     pub fn admit(&self, version: u32, query: Vec<u8>, budget: usize) -> privlin::Result<Job<'_>> {
-        let table = match (version, &self.0.table) {
-            (2, Some((listing, _))) => Some(listing.table),
-            _ => self.publish(version).map(|&(_, table)| table),
+        let id = match (&self.table, &self.dataset) {
+            (Some(table), _) => table.id_for(version, &query),
+            (None, dataset) => dataset.as_ref().filter(|_| version == 1).map(|dataset| dataset.1),
         };
-        let table = table.ok_or(privlin::wire::Fault::Version { found: version })?;
-        self.0.backend.admit(version, query, table, budget)
+        self.backend.admit(
+            version,
+            query,
+            id.ok_or(privlin::wire::Fault::Version { found: version })?,
+            budget,
+        )
+    }
+
+    /// Decodes the bytes of an encrypted query, and checks it against the limits in the listing.
+    #[doc(hidden)]
+    #[cfg_attr(not(feature = "encrypt"), allow(unused_variables))]
+    pub fn admit_encrypted(&self, query: Vec<u8>) -> std::result::Result<Job<'_>, Rejection> {
+        #[cfg(feature = "encrypt")]
+        return encrypted::admit(self, query);
+        #[cfg(not(feature = "encrypt"))]
+        Err(Rejection::NotOffered)
     }
 }
 
@@ -130,7 +215,7 @@ impl From<Table> for Service {
 
 impl<F: Field> From<Dataset<F>> for Service {
     fn from(dataset: Dataset<F>) -> Self {
-        Self::bare(dataset.messages(), dataset.length(), Planes(vec![dataset]))
+        Self::of_dataset(dataset.messages(), dataset.length(), Planes(vec![dataset]))
     }
 }
 
@@ -141,19 +226,25 @@ impl Source for Service {
 
     fn describe(&self) -> Result<Listing> {
         let reason = "it is a bare dataset, which has no names".to_owned();
-        let listing = self.0.table.as_ref().map(|(listing, _)| listing.clone());
+        let listing = self.table.as_ref().map(|table| table.listing.clone());
         listing.ok_or(Error::Description { url: "the service".to_owned(), reason })
     }
 
     fn answer(&self, query: &[u8], download: &mut Download<'_>) -> Result<()> {
-        let job = self.admit(2, query.to_vec(), usize::MAX)?;
-        let done = job.run(&mut |bytes| Ok(download.append(bytes)?));
+        let job = if is_encrypted(query) {
+            self.admit_encrypted(query.to_vec())
+                .map_err(|reason| Error::Encryption { reason: reason.to_string() })?
+        } else {
+            self.admit(2, query.to_vec(), usize::MAX)?
+        };
+        let stop = download.stop_flag();
+        let done = job.run_until(&mut |bytes| Ok(download.append(bytes)?), &|| stop.load(Ordering::Relaxed));
         done.map_err(|cause| cause.downcast().map_or_else(|cause| Error::Service { cause }, |error| *error))
     }
 }
 
 impl fmt::Debug for Service {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Service").field("shape", &self.0.shape).finish_non_exhaustive()
+        f.debug_struct("Service").field("shape", &self.shape).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,8 @@
 //! The client against servers in this process. The command's tests cover the network.
 
 mod dishonest;
+#[cfg(feature = "encrypt")]
+mod encrypted;
 mod histories;
 mod hostile;
 mod prices;

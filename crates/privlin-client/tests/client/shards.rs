@@ -79,7 +79,12 @@ fn shards_of_different_magnitude_with_missing_cells_give_the_results_of_one_tabl
         |client: Client| csv(&client.query(&Weights::sum(["c5", "c9"]), &QueryOptions::default()).unwrap());
     let expected = ask(Client::new(one.clone()).unwrap());
     assert_eq!(ask(Client::new(sharded.clone()).unwrap()), expected);
-    assert_eq!(ask(Client::of_servers([one, sharded], None, 0).unwrap()), expected);
+    assert_eq!(ask(Client::of_servers([one, sharded.clone()], None, 0).unwrap()), expected);
+    if cfg!(feature = "encrypt") {
+        let client = Client::new(sharded).unwrap();
+        let outcome = client.query(&Weights::sum(["c5", "c9"]), &QueryOptions::default().always_encrypt());
+        assert_eq!(csv(&outcome.unwrap()), expected);
+    }
 }
 
 /// The answer in version 1 to these blocks, and how it ended.

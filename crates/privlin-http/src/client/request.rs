@@ -1,6 +1,8 @@
 //! What goes to which route, and how much may come back. Every request is made here.
 
-use crate::{Error, Result, Routes, V1, V2};
+use privlin_client::transport::is_encrypted;
+
+use crate::{ENCRYPTED, Error, Result, Routes, V1, V2};
 
 const MAX_DESCRIPTION: u64 = 256 << 20;
 const MAX_ANSWER: u64 = 8 << 30;
@@ -33,6 +35,7 @@ impl<'a> Request<'a> {
     /// The query's own first bytes tell its route. A right answer has at most `most` bytes.
     pub fn for_answer(query: &'a [u8], most: u64, max_download: Option<u64>) -> Self {
         let path = match privlin::wire::version(query) {
+            None if is_encrypted(query) => ENCRYPTED,
             Some(version) if version == V2.version => V2.answer,
             _ => V1.answer,
         };

@@ -31,3 +31,8 @@ pub(super) fn default_answers() -> u64 {
     let each = PER_ANSWER + PER_THREAD * process::threads() as u64;
     (room / each).clamp(FEWEST_ANSWERS, ANSWERS)
 }
+
+/// The most memory that encrypted answers may hold together: half of what is free, if there is a limit.
+pub(super) fn encrypted_memory() -> u64 {
+    process::address_room().map_or(u64::MAX, |room| room / 2)
+}

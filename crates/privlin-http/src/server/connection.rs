@@ -9,7 +9,7 @@ use hyper::StatusCode;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
-use tokio::io::AsyncWriteExt;
+use tokio::io::{AsyncWriteExt, Interest, Ready};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
 
@@ -27,7 +27,8 @@ const LINGER: Duration = Duration::from_secs(2);
 pub(super) async fn serve(shared: Arc<Shared>, mut stream: TcpStream) {
     let (peer, start) = (Arc::new(Peer::new()), Instant::now());
     tune(&stream);
-    let outcome = converse(&shared, &peer, &mut stream).await;
+    let outcome = converse(&shared, &peer, &stream).await;
+    peer.progress().gone = true;
     let mut event = Event { elapsed: start.elapsed(), ..peer.progress().event.clone() };
     match outcome {
         Ok(complete) => event.complete = complete,
@@ -53,7 +54,7 @@ fn tune(stream: &TcpStream) {
 }
 
 /// Whether the exchange was completed, or why the server broke it off.
-async fn converse(shared: &Arc<Shared>, peer: &Arc<Peer>, stream: &mut TcpStream) -> Result<bool, Refusal> {
+async fn converse(shared: &Arc<Shared>, peer: &Arc<Peer>, stream: &TcpStream) -> Result<bool, Refusal> {
     let seat = shared.connections.share(peer);
     if !seat.grow(1).await {
         return Err(Refusal::busy(format_args!(
@@ -72,14 +73,16 @@ async fn converse(shared: &Arc<Shared>, peer: &Arc<Peer>, stream: &mut TcpStream
     tokio::select! {
         biased;
         result = exchange => Ok(result.is_ok()),
-        refusal = watch(shared, peer) => Err(refusal),
+        refusal = watch(shared, peer, stream) => Err(refusal),
     }
 }
 
-/// Returns once the client has stalled for too long.
-async fn watch(shared: &Shared, peer: &Peer) -> Refusal {
+/// Returns once the client has stalled for too long, or has left.
+async fn watch(shared: &Shared, peer: &Peer, stream: &TcpStream) -> Refusal {
     loop {
         sleep(WATCH_INTERVAL).await;
+        let readiness = timeout(Duration::ZERO, stream.ready(Interest::READABLE)).await;
+        let has_closed = readiness.is_ok_and(|ready| ready.is_ok_and(Ready::is_read_closed));
         let (stall, stopping) = (peer.stalled_for(), shared.stopping.load(Ordering::Relaxed));
         let progress = peer.progress();
         let is_reading = progress.event.status.is_some();
@@ -87,6 +90,8 @@ async fn watch(shared: &Shared, peer: &Peer) -> Refusal {
             shared.limits.idle.saturating_mul(if is_reading && !stopping { READERS_PATIENCE } else { 1 });
         let message = if stall >= idle {
             format!("the request stalled for {idle:?}, the limit ({})", shared.option("idle-timeout"))
+        } else if has_closed && progress.must_stay {
+            "the client closed its side of the connection, which gives up an encrypted query".to_owned()
         } else if progress.evicted {
             "the request stalled, and another client needed its place".to_owned()
         } else if stall >= GRACE && !is_reading && stopping {

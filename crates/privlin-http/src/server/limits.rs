@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use privlin_client::transport::Shape;
+use privlin_client::transport::{EncryptedLimits, Shape};
 
 use super::address_space;
 
@@ -18,6 +18,7 @@ pub struct Limits {
     answers: Option<u64>,
     connections: Option<u64>,
     idle: Option<Duration>,
+    encrypted_work: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +28,10 @@ pub(super) struct Resolved {
     pub answers: u64,
     pub connections: u64,
     pub idle: Duration,
+    /// For each encrypted query.
+    pub encrypted: EncryptedLimits,
+    /// The memory that the encrypted answers under way share.
+    pub encrypted_memory: u64,
 }
 
 impl Limits {
@@ -42,6 +47,12 @@ impl Limits {
     /// no more than the greater of 2^38 and 1024·K·N.
     pub fn work(self, multiply_adds: impl Into<Option<u64>>) -> Self {
         Self { work: multiply_adds.into(), ..self }
+    }
+
+    /// The work of an encrypted query, in steps that each take about as long as a multiply-add of complex doubles. The
+    /// default is 2^42, a quarter of an hour or so of one core.
+    pub fn encrypted_work(self, steps: impl Into<Option<u64>>) -> Self {
+        Self { encrypted_work: steps.into(), ..self }
     }
 
     /// The answers under way at once; by default 32, or as many as fit under a limit on the address space.
@@ -65,10 +76,19 @@ impl Limits {
         let cells = k * n;
         let whole = cells.saturating_mul(shape.element_bytes as u128).saturating_add(4 * k);
         let any_sets = cells.saturating_mul((k + 1).saturating_pow(2) / 4);
+        let query_bytes =
+            self.query_bytes.unwrap_or(QUERY_ALLOWANCE.saturating_add(whole.try_into().unwrap_or(u64::MAX)));
+        let mut encrypted = EncryptedLimits::default();
+        let encrypted_memory = encrypted.memory.min(address_space::encrypted_memory());
+        encrypted.memory = encrypted
+            .memory
+            .min(address_space::encrypted_memory() / privlin_kernel::process::threads() as u64);
+        encrypted.request_bytes = encrypted.request_bytes.min(query_bytes);
+        encrypted.work = self.encrypted_work.unwrap_or(encrypted.work);
         Resolved {
-            query_bytes: self
-                .query_bytes
-                .unwrap_or(QUERY_ALLOWANCE.saturating_add(whole.try_into().unwrap_or(u64::MAX))),
+            query_bytes,
+            encrypted,
+            encrypted_memory,
             work: self
                 .work
                 .map_or(any_sets.min(WORK_ALLOWANCE.max(PASSES.saturating_mul(cells))), u128::from),

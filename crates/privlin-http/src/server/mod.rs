@@ -38,6 +38,7 @@ pub struct Server {
     limits: Limits,
     log: Box<dyn FnMut(Event) + Send>,
     signals: bool,
+    encrypt: bool,
     style: Style,
 }
 
@@ -52,6 +53,7 @@ struct Shared {
     connections: Pool,
     query_bytes: Pool,
     answers: Pool,
+    encrypted_memory: Pool,
     decoding: Mutex<()>,
     log: Log,
     stopping: AtomicBool,
@@ -91,12 +93,26 @@ impl Server {
         let address = listener.local_addr().map_err(failed)?;
         address_space::fit_threads().map_err(failed)?;
         let (limits, style) = Default::default();
-        Ok(Self { listener, address, access, limits, log: Box::new(drop), signals: false, style })
+        Ok(Self {
+            listener,
+            address,
+            access,
+            limits,
+            log: Box::new(drop),
+            signals: false,
+            encrypt: true,
+            style,
+        })
     }
 
     /// Replaces the default limits.
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// Whether to offer encrypted queries. With the feature `encrypt`, the server of a table does by default.
+    pub fn encrypt(self, encrypt: bool) -> Self {
+        Self { encrypt, ..self }
     }
 
     /// Calls `log` after each request, on a thread of its own. If it falls far behind, events are dropped.
@@ -121,13 +137,14 @@ impl Server {
     }
 
     fn serve(self, service: Service) -> Result<Running> {
-        let Self { listener, address, access, limits, log, signals, style } = self;
+        let Self { listener, address, access, limits, log, signals, encrypt, style } = self;
         service.description().map_or(Ok(()), |description| description.check_size())?;
+        let limits = limits.resolve(service.shape());
+        let service = service.offering(encrypt.then_some(limits.encrypted));
         let start = || -> io::Result<Running> {
             let info = [1, 2].map(|version| {
                 service.published(version).map(|_| Bytes::from_owner(Published(service.clone(), version)))
             });
-            let limits = limits.resolve(service.shape());
             let shared = Shared {
                 service,
                 info,
@@ -136,6 +153,7 @@ impl Server {
                 connections: Pool::new(limits.connections),
                 query_bytes: Pool::new(limits.query_bytes.saturating_mul(LARGEST_QUERIES)),
                 answers: Pool::new(limits.answers),
+                encrypted_memory: Pool::new(limits.encrypted_memory),
                 limits,
                 decoding: Mutex::default(),
                 log: Log::start(log)?,

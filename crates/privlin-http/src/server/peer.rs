@@ -20,6 +20,10 @@ pub(super) struct Peer(Mutex<Progress>);
 pub(super) struct Progress {
     pub event: Event,
     pub evicted: bool,
+    /// Whether closing its side of the connection counts as leaving. Otherwise a client may do so after its request.
+    pub must_stay: bool,
+    /// Whether the exchange is over, so that nobody will read an answer.
+    pub gone: bool,
     /// `None` while it is the server's turn.
     waiting_since: Option<Instant>,
 }
@@ -29,6 +33,8 @@ impl Peer {
         Self(Mutex::new(Progress {
             event: Event::default(),
             evicted: false,
+            must_stay: false,
+            gone: false,
             waiting_since: Some(Instant::now()),
         }))
     }
@@ -68,19 +74,29 @@ impl Drop for Turn<'_> {
 
 /// A socket that reports its traffic.
 pub(super) struct Counted<'a> {
-    pub stream: &'a mut TcpStream,
+    /// Shared, so that the connection's task can also watch for its end.
+    pub stream: &'a TcpStream,
     pub peer: &'a Peer,
 }
 
+/// Tries `transfer` whenever the socket is `ready`, until it no longer would block.
+fn when_ready(
+    mut ready: impl FnMut() -> Poll<io::Result<()>>,
+    mut transfer: impl FnMut() -> io::Result<usize>,
+) -> Poll<io::Result<usize>> {
+    loop {
+        ready!(ready())?;
+        match transfer() {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            done => return Poll::Ready(done),
+        }
+    }
+}
+
 impl AsyncRead for Counted<'_> {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        buf: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        let before = buf.filled().len();
-        ready!(Pin::new(&mut *self.stream).poll_read(cx, buf))?;
-        self.peer.count(buf.filled().len() - before, 0);
+    fn poll_read(self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+        let read = when_ready(|| self.stream.poll_read_ready(cx), || self.stream.try_read_buf(buf));
+        self.peer.count(ready!(read)?, 0);
         Poll::Ready(Ok(()))
     }
 }
@@ -91,11 +107,12 @@ impl AsyncWrite for Counted<'_> {
     }
 
     fn poll_write_vectored(
-        mut self: Pin<&mut Self>,
+        self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let sent = ready!(Pin::new(&mut *self.stream).poll_write_vectored(cx, bufs))?;
+        let sent =
+            ready!(when_ready(|| self.stream.poll_write_ready(cx), || self.stream.try_write_vectored(bufs)))?;
         self.peer.count(0, sent);
         Poll::Ready(Ok(sent))
     }
@@ -104,8 +121,9 @@ impl AsyncWrite for Counted<'_> {
         true
     }
 
-    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut *self.stream).poll_flush(cx)
+    /// A socket has no buffer of its own.
+    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
     }
 
     /// The connection's task closes the socket itself, after any last word.

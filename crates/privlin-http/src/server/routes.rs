@@ -1,4 +1,4 @@
-//! `GET /vN/info` and `POST /vN/answer`, for versions 1 and 2.
+//! `GET /vN/info` and `POST /vN/answer`, for versions 1 and 2, and `POST /v2/encrypted`.
 
 use std::future::poll_fn;
 use std::pin::Pin;
@@ -9,14 +9,14 @@ use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::ALLOW;
 use hyper::{Method, Response, StatusCode};
 use privlin::wire::Fault;
-use privlin_client::transport::Job;
+use privlin_client::transport::{Job, Rejection};
 use tokio::sync::{mpsc, oneshot};
 
 use super::Shared;
 use super::peer::{Peer, Turn};
 use super::pool::Share;
 use super::reply::{Refusal, Reply};
-use crate::{BYTES_TYPE, V1, V2};
+use crate::{BYTES_TYPE, ENCRYPTED, Routes, V1, V2};
 
 /// A worker hands over its answer in chunks of this size, and runs at most [`CHUNKS_AHEAD`] ahead of the socket.
 const CHUNK: usize = 256 << 10;
@@ -26,30 +26,52 @@ const DECODED_ALLOWANCE: u64 = 1 << 20;
 
 type Outcome = Result<Response<Reply>, Refusal>;
 
+/// What a path does.
+#[derive(Clone, Copy)]
+enum Route<'a> {
+    Info { version: u32, bytes: &'a Bytes },
+    Answer(Format),
+}
+
+/// The format of a query's bytes.
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Linear { version: u32 },
+    Encrypted,
+}
+
+/// The paths that this server has.
+fn routes(shared: &Shared) -> impl Iterator<Item = (&'static str, Route<'_>)> {
+    let spoken =
+        [V1, V2].into_iter().zip(&shared.info).filter_map(|(routes, info)| Some((routes, info.as_ref()?)));
+    let linear = spoken.flat_map(|(Routes { version, info, answer }, bytes)| {
+        [(info, Route::Info { version, bytes }), (answer, Route::Answer(Format::Linear { version }))]
+    });
+    linear.chain(shared.service.offers_encryption().then_some((ENCRYPTED, Route::Answer(Format::Encrypted))))
+}
+
 pub(super) async fn respond(
     shared: &Arc<Shared>,
     peer: &Arc<Peer>,
     request: hyper::Request<Incoming>,
 ) -> Outcome {
-    let spoken =
-        [V1, V2].into_iter().zip(&shared.info).filter_map(|(routes, info)| Some((routes, info.as_ref()?)));
-    let mut routes = spoken.flat_map(|(routes, info)| {
-        [(routes.info, routes.version, Some(info)), (routes.answer, routes.version, None)]
-    });
-    let route = routes.find(|(path, ..)| *path == request.uri().path());
-    peer.progress().event.route = route.map(|(path, ..)| path);
+    let route = routes(shared).find(|(path, _)| *path == request.uri().path());
+    peer.progress().event.route = route.map(|(path, _)| path);
     shared.access.check(request.headers(), shared.style)?;
     let only = |methods| {
         Refusal::new(StatusCode::METHOD_NOT_ALLOWED, format!("this route takes {methods}"))
             .with_header(ALLOW, methods)
     };
-    match (route, request.method()) {
-        (Some((_, version, Some(info))), &Method::GET | &Method::HEAD) => {
-            Ok(Reply::whole(if version == 1 { "application/json" } else { "application/gzip" }, info.clone()))
+    match (route.map(|(_, route)| route), request.method()) {
+        (Some(Route::Info { version, bytes }), &Method::GET | &Method::HEAD) => Ok(Reply::whole(
+            if version == 1 { "application/json" } else { "application/gzip" },
+            bytes.clone(),
+        )),
+        (Some(Route::Info { .. }), _) => Err(only("GET, HEAD")),
+        (Some(Route::Answer(format)), &Method::POST) => {
+            answer(shared, peer, format, request.into_body()).await
         }
-        (Some((_, _, Some(_))), _) => Err(only("GET, HEAD")),
-        (Some((_, version, None)), &Method::POST) => answer(shared, peer, version, request.into_body()).await,
-        (Some(_), _) => Err(only("POST")),
+        (Some(Route::Answer(_)), _) => Err(only("POST")),
         (None, _) => Err(Refusal::new(
             StatusCode::NOT_FOUND,
             format!("this is a privlin server, with routes such as GET {} and POST {}", V1.info, V1.answer),
@@ -57,9 +79,12 @@ pub(super) async fn respond(
     }
 }
 
-async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, version: u32, body: Incoming) -> Outcome {
+async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, format: Format, body: Incoming) -> Outcome {
     let memory = shared.query_bytes.share(peer);
     let bytes = read_query(shared, body, &memory).await?;
+    // An encrypted answer may take long before its first byte, so a failed write would tell too late that the client
+    // has gone.
+    peer.progress().must_stay = format == Format::Encrypted;
     // Only now, so that a slow upload takes no worker from anyone.
     let seat = shared.answers.share(peer);
     if !seat.grow(1).await {
@@ -73,7 +98,12 @@ async fn answer(shared: &Arc<Shared>, peer: &Arc<Peer>, version: u32, body: Inco
     let (shared, peer) = (Arc::clone(shared), Arc::clone(peer));
     let worker = thread::Builder::new().name("privlin-answer".into()).spawn(move || {
         let (_seat, turn) = (seat, peer.servers_turn());
-        match admit(&shared, version, bytes, &memory) {
+        let working_memory = shared.encrypted_memory.share(&peer);
+        let job = match format {
+            Format::Linear { version } => admit(&shared, version, bytes, &memory),
+            Format::Encrypted => admit_encrypted(&shared, bytes, &working_memory),
+        };
+        match job {
             Ok(job) => compute(&job, &peer, turn, verdict),
             Err(refusal) => drop(verdict.send(Err(refusal))),
         }
@@ -116,7 +146,7 @@ async fn read_query(shared: &Shared, mut body: Incoming, memory: &Share) -> Resu
 fn compute(job: &Job<'_>, peer: &Peer, turn: Turn<'_>, verdict: oneshot::Sender<Outcome>) {
     let (sender, pieces) = mpsc::channel(CHUNKS_AHEAD);
     let (mut start, mut turn) = (Some((verdict, pieces)), Some(turn));
-    let done = job.run(&mut |piece| {
+    let mut pass_on = |piece: &[u8]| {
         if let Some((verdict, pieces)) = start.take() {
             drop(verdict.send(Ok(Reply::streamed(BYTES_TYPE, job.answer_len(), pieces))));
         }
@@ -126,7 +156,8 @@ fn compute(job: &Job<'_>, peer: &Peer, turn: Turn<'_>, verdict: oneshot::Sender<
             .try_for_each(|chunk| sender.blocking_send(Some(Bytes::copy_from_slice(chunk))))?;
         turn = Some(peer.servers_turn());
         Ok(())
-    });
+    };
+    let done = job.run_until(&mut pass_on, &|| peer.progress().gone);
     drop(turn);
     match (done, start) {
         (Ok(()), _) => drop(sender.blocking_send(None)),
@@ -165,6 +196,27 @@ fn admit<'a>(shared: &'a Shared, version: u32, bytes: Vec<u8>, memory: &Share) -
     }
     if !memory.try_grow((job.memory() as u64).saturating_sub(sent + DECODED_ALLOWANCE)) {
         return Err(Refusal::busy(format_args!("on the bytes of queries held at once")));
+    }
+    Ok(job)
+}
+
+fn admit_encrypted<'a>(shared: &'a Shared, bytes: Vec<u8>, memory: &Share) -> Result<Job<'a>, Refusal> {
+    let job = shared.service.admit_encrypted(bytes).map_err(|rejection| match &rejection {
+        Rejection::NotOffered => Refusal::new(StatusCode::NOT_FOUND, rejection.to_string()),
+        Rejection::OtherTable(reason) => Refusal::new(StatusCode::CONFLICT, reason),
+        Rejection::TooLarge(reason) => Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, reason),
+        Rejection::TooMuchWork(reason) => Refusal::new(
+            StatusCode::UNPROCESSABLE_ENTITY,
+            format!("{reason} ({})", shared.option("max-encrypted-work")),
+        ),
+        Rejection::Malformed(reason) => Refusal::new(StatusCode::BAD_REQUEST, reason),
+    })?;
+    // The stated limit is for one thread. A query within it that takes more than the pool on all threads runs alone.
+    let needed = (job.memory() as u64).min(shared.limits.encrypted_memory);
+    while !memory.try_grow(needed) {
+        if !shared.encrypted_memory.evict() {
+            return Err(Refusal::busy(format_args!("on the memory of encrypted answers under way")));
+        }
     }
     Ok(job)
 }

@@ -114,21 +114,6 @@ impl Run<'_> {
         with_slice!(self, values => wide(values[at]))
     }
 
-    /// Copies the integers to `out`, and says whether `T` holds them all. If not, `out` gets their low bits.
-    ///
-    /// # Panics
-    /// If `out` has another length.
-    pub fn convert_into<T: Integer>(self, out: &mut [T]) -> bool {
-        assert_eq!(self.len(), out.len(), "a run is converted into a slice of its own length");
-        let mut all_fit = true;
-        // No early exit, so that the loop is vectorised. The comparison compiles to nothing where `T` is wider.
-        with_slice!(self, values => for (to, &value) in out.iter_mut().zip(values) {
-            *to = T::wrap(wide(value));
-            all_fit &= wide(*to) == wide(value);
-        });
-        all_fit
-    }
-
     /// Replaces the contents of `out`.
     pub(super) fn copy_to(self, out: &mut Vec<i128>) -> Result<()> {
         with_slice!(self, values => memory::refill(out, values.iter().copied().map(wide)))

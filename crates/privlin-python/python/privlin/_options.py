@@ -45,9 +45,11 @@ class ServerOptions(TypedDict, total=False):
     token: str | None
     token_file: AnyPath | None
     public: bool
+    encrypt: bool
     log: Callable[[str], object] | None
     max_query_bytes: int | None
     max_work: int | None
+    max_encrypted_work: int | None
     max_answers: int | None
     max_connections: int | None
     idle_timeout: float | None

@@ -78,8 +78,9 @@ def serve(table: Any, **options: Unpack[ServeOptions]) -> Server:
         table: A pandas or Polars DataFrame, a two-dimensional array, an Arrow table, or the path of a file.
             Numbers and booleans can be queried. The index and all other columns label the results.
         options: The flags of `privlin serve`, such as `listen="0.0.0.0:7878"`, `token=`, `max_work=`,
-            `text=["id"]`, `missing=[-999]` or `messages="rows"`. Besides, `log=` is a function that takes a
-            line for each request, and `progress=` is True or a function of what is done and the total.
+            `text=["id"]`, `missing=[-999]` or `messages="rows"`. Besides, `encrypt=False` turns encrypted
+            queries off, `log=` is a function that takes a line for each request, and `progress=` is True or a
+            function of what is done and the total.
     """
     return Server(dict(options), lambda rest, progress: load(table, rest, progress))
 

@@ -3,7 +3,7 @@
 use ark_std::vec::Vec;
 use core::ops::{Range, RangeInclusive};
 
-use privlin_kernel::integers::{Instructions, Integer};
+use privlin_kernel::integers::{Instructions, Integer, Run};
 use privlin_kernel::{Backend, Kernel, Modulus};
 
 use super::pending::Pending;
@@ -114,13 +114,18 @@ impl<F: Field> Dataset<F> {
         Ok(())
     }
 
-    /// Fills `out` with the entries of a message from `offset` on, as centred integers: those of least magnitude that
-    /// stand for the elements. A [`narrow`](Self::narrow) dataset's are copied with no detour through the field.
+    /// A message's entries at some `positions` as centred integers: those of least magnitude that stand for the
+    /// elements. A [`narrow`](Self::narrow) dataset's are given where they lie, and others are put together in `buffer`.
     ///
-    /// Returns `false` if an entry is not an integer that `T` holds. The contents of `out` are then meaningless.
+    /// `None` if there are no such entries, or one is not an integer of 128 bits.
     #[doc(hidden)]
-    pub fn read_run<T: Integer>(&self, message: usize, offset: usize, out: &mut [T]) -> Result<bool> {
-        self.store.read_run(message, offset, out)
+    pub fn integers<'a>(
+        &'a self,
+        message: usize,
+        positions: Range<usize>,
+        buffer: &'a mut Vec<i128>,
+    ) -> Option<Run<'a>> {
+        self.store.integers(message, positions, buffer)
     }
 
     /// The bytes in which each entry of a message is held.

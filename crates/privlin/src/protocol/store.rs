@@ -1,10 +1,10 @@
 //! The two forms in which a dataset holds its messages.
 
 use ark_std::vec::Vec;
-use core::ops::RangeInclusive;
+use core::ops::{Range, RangeInclusive};
 
 use privlin_kernel::Modulus;
-use privlin_kernel::integers::{Integer, Run, Table};
+use privlin_kernel::integers::{Run, Table};
 
 use super::words::{Words, degree, element_of, integer_of, kernel_error};
 use crate::error::{Result, check_index};
@@ -65,20 +65,23 @@ impl<F: Field> Store<F> {
         }
     }
 
-    /// See [`Dataset::read_run`](super::Dataset::read_run).
-    pub(super) fn read_run<T: Integer>(&self, message: usize, offset: usize, out: &mut [T]) -> Result<bool> {
-        self.check_range(message, offset, out.len())?;
-        if out.is_empty() {
-            return Ok(true);
+    /// See [`Dataset::integers`](super::Dataset::integers).
+    pub(super) fn integers<'a>(
+        &'a self,
+        message: usize,
+        positions: Range<usize>,
+        buffer: &'a mut Vec<i128>,
+    ) -> Option<Run<'a>> {
+        self.check_range(message, positions.start, positions.len()).ok()?;
+        if positions.is_empty() {
+            return Some(Run::I128(&[]));
         }
-        let positions = offset..offset + out.len();
-        let mut buffer = Vec::new();
-        Ok(match self {
-            Self::Narrow(table) => table.read(message, positions, &mut buffer).convert_into(out),
+        match self {
+            Self::Narrow(table) => Some(table.read(message, positions, buffer)),
             Self::Words(words) => {
-                words.read_integers(message, positions, &mut buffer) && Run::I128(&buffer).convert_into(out)
+                words.read_integers(message, positions, buffer).then_some(Run::I128(buffer))
             }
-        })
+        }
     }
 
     pub(super) fn write(&mut self, message: usize, offset: usize, entries: &[F]) -> Result<()> {

@@ -11,14 +11,14 @@ use crate::protocol::Failure;
 use crate::service::backend::{Backend, Sink};
 
 /// The most bytes of the rows that version 1 gathers at once.
-const BAND: usize = 8 << 20;
-/// One shard's answer may take so many bytes, or twice what the whole shard would.
+const BATCH: usize = 8 << 20;
+/// One shard's answer may take so many bytes. A linear query's may also take twice what the whole shard would.
 const SHARD_ANSWER: u64 = 256 << 20;
 
 pub(super) struct Front {
     pub cluster: Box<dyn Cluster>,
     pub messages: usize,
-    /// The rows of each shard.
+    /// The number of positions in each shard.
     pub lengths: Vec<usize>,
 }
 
@@ -44,7 +44,8 @@ impl Front {
         order: &Order,
         mut take: impl FnMut(Range<usize>, &[u8]) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let (mut lengths, mut first) = (self.lengths.iter(), 0);
+        let mut lengths = self.lengths.iter();
+        let mut first = 0;
         self.cluster.run(order, &mut |answer| {
             let length = lengths.next().ok_or("more shards have answered than there are")?;
             first += length;
@@ -53,20 +54,22 @@ impl Front {
         lengths.next().map_or(Ok(()), |_| Err("not all shards have answered".into()))
     }
 
-    /// Version 1 lists whole rows, and each shard has a part of every row. So the rows are asked for in bands, each
-    /// of which is put together here. A band of one row is in order as it comes, however long it is.
+    /// Version 1 lists whole rows, and each shard has a part of every row. So the rows are asked for in batches, each
+    /// of which is put together here. A batch of one row is in order as it comes, however long it is.
     fn entries(
         &self,
         query: &[u8],
         table: TableId,
-        (rows, entry): (usize, usize),
+        rows: usize,
+        entry: usize,
         sink: Sink<'_>,
     ) -> Result<(), Failure> {
         let row_len = self.length() * entry;
-        let (step, mut band) = ((BAND / row_len).max(1), Vec::new());
+        let step = (BATCH / row_len).max(1);
+        let mut batch = Vec::new();
         for start in (0..rows).step_by(step) {
             let count = step.min(rows - start);
-            band.resize(if count > 1 { count * row_len } else { 0 }, 0);
+            batch.resize(if count > 1 { count * row_len } else { 0 }, 0);
             self.gather(&self.order(query, table, start..start + count, entry), |positions, answer| {
                 let part_len = positions.len() * entry;
                 if answer.len() != count * part_len {
@@ -75,13 +78,13 @@ impl Front {
                 if count == 1 {
                     return sink(answer);
                 }
-                for (row, part) in band.chunks_mut(row_len).zip(answer.chunks(part_len)) {
+                for (row, part) in batch.chunks_mut(row_len).zip(answer.chunks(part_len)) {
                     row[positions.start * entry..][..part_len].copy_from_slice(part);
                 }
                 Ok(())
             })?;
             if count > 1 {
-                sink(&band)?;
+                sink(&batch)?;
             }
         }
         Ok(())
@@ -90,8 +93,11 @@ impl Front {
 
 impl<F: Field> Backend<F> for Front {
     fn answer(&self, request: &Request<F>, table: TableId, sink: Sink<'_>) -> Result<(), Failure> {
-        let shape = (request.query().rows(), F::byte_len());
-        request.frame_answer(|sink| self.entries(request.bytes(), table, shape, sink), hold_first(sink))
+        let rows = request.query().rows();
+        request.frame_answer(
+            |sink| self.entries(request.bytes(), table, rows, F::byte_len(), sink),
+            hold_first(sink),
+        )
     }
 
     fn answer_packed(
@@ -102,24 +108,45 @@ impl<F: Field> Backend<F> for Front {
     ) -> Result<(), Failure> {
         let entry = request.planes() * F::byte_len();
         let order = self.order(request.bytes(), table, 0..request.rows(), entry);
-        let (bytes, limit) = (order.answer_len(), SHARD_ANSWER.max(self.longest(2 * self.messages, entry)));
-        if bytes > limit {
-            return Err(format!(
-                "one shard's answer could take {bytes} bytes, and the limit is {limit}: ask for fewer outputs at \
-                 once, or for the whole table"
-            )
-            .into());
-        }
+        check_shard_answer(order.answer_len(), SHARD_ANSWER.max(self.longest(2 * self.messages, entry)))?;
         let mut sink = hold_first(sink);
         sink(&request.answer_header())?;
         self.gather(&order, |_, pieces| sink(pieces))?;
         sink(&packed::END)
     }
+
+    #[cfg(feature = "encrypt")]
+    fn answer_encrypted(
+        &self,
+        request: &privlin_lattice::Request,
+        sink: Sink<'_>,
+        cancel: crate::service::backend::Cancel<'_>,
+    ) -> Result<(), Failure> {
+        let longest = self.lengths.iter().map(|&length| request.pieces_bytes(length)).max().unwrap_or(0);
+        check_shard_answer(longest, SHARD_ANSWER)?;
+        // The request itself names the table, and all of its rows are wanted.
+        let head = Head { fingerprint: 0, length: self.length(), rows: 0..request.rows() };
+        let mut sink = hold_first(sink);
+        sink(&request.answer_header())?;
+        self.gather(&Order::new(head, request.bytes(), longest), |_, pieces| {
+            if cancel() { Err(privlin_lattice::Error::Cancelled.into()) } else { sink(pieces) }
+        })?;
+        sink(&privlin_lattice::END)
+    }
+}
+
+fn check_shard_answer(bytes: u64, limit: u64) -> Result<(), Failure> {
+    if bytes <= limit {
+        return Ok(());
+    }
+    let advice = "ask for fewer outputs at once, or for the whole table";
+    Err(format!("one shard's answer could take {bytes} bytes, and the limit is {limit}: {advice}").into())
 }
 
 /// Keeps a header back until more follows. A transport can say why an answer failed only before its first byte.
 fn hold_first(sink: Sink<'_>) -> impl FnMut(&[u8]) -> Result<(), Failure> {
-    let (mut is_first, mut held) = (true, None);
+    let mut is_first = true;
+    let mut held = None;
     move |bytes| {
         if std::mem::take(&mut is_first) {
             held = Some(bytes.to_vec());

@@ -47,7 +47,8 @@ impl Service {
         style: Style,
         cluster: impl Cluster,
     ) -> Result<(Self, Vec<String>), Failure> {
-        let (mut measures, mut lengths) = (Measures::default(), Vec::new());
+        let mut measures = Measures::default();
+        let mut lengths = Vec::new();
         let parts = summaries.into_iter().map(|summary| {
             measures.add(summary.measures);
             lengths.push(summary.part.length());
@@ -56,8 +57,9 @@ impl Service {
         let (description, notes) = survey.join(parts, options, style)?;
         let sizes = measures.sizes();
         sizes.check(&description)?;
+        let shards = lengths.len();
         let front = Front { cluster: Box::new(cluster), messages: description.messages(), lengths };
-        let service = in_field!(description, F => Self::of_table::<F>(description, sizes, front));
+        let service = in_field!(description, F => Self::of_table::<F>(description, sizes, shards, front));
         Ok((service, notes))
     }
 }

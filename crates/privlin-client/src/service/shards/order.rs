@@ -11,7 +11,7 @@ pub struct Order {
     answer_len: u64,
 }
 
-/// An order without its query: four words in front of it.
+/// The four words in front of the query in an order's bytes.
 pub(super) struct Head {
     pub fingerprint: u64,
     /// N of the whole table.

@@ -19,7 +19,7 @@ pub struct Shard(Box<dyn Held>);
 /// Planes without their field.
 trait Held: Send + Sync {
     fn measures(&self) -> Measures;
-    fn answer(&self, head: &Head, query: Vec<u8>, first: usize) -> privlin::Result<Vec<u8>>;
+    fn answer(&self, head: &Head, query: Vec<u8>, first: usize) -> Result<Vec<u8>, Failure>;
     fn memory(&self) -> usize;
     fn to_bytes(&self) -> privlin::Result<Vec<u8>>;
 }
@@ -39,7 +39,7 @@ impl Shard {
     /// Its part of the answer to an [`Order`](super::Order). The shards before it have `first` rows together.
     pub fn answer(&self, order: &[u8], first: usize) -> Result<Vec<u8>, Failure> {
         let (head, query) = Head::split(order).ok_or("the order is cut short")?;
-        Ok(self.0.answer(&head, query.to_vec(), first)?)
+        self.0.answer(&head, query.to_vec(), first)
     }
 
     /// About the bytes of memory that it holds.
@@ -75,14 +75,21 @@ impl<F: TableField> Held for Planes<F> {
         Measures::of(&self.0)
     }
 
-    fn answer(&self, head: &Head, query: Vec<u8>, first: usize) -> privlin::Result<Vec<u8>> {
-        let (table, mut out) = (head.table(self.0[0].messages()), Vec::new());
+    fn answer(&self, head: &Head, query: Vec<u8>, first: usize) -> Result<Vec<u8>, Failure> {
+        #[cfg(feature = "encrypt")]
+        if crate::protocol::is_encrypted(&query) {
+            return crate::service::encrypted::pieces(self, query, first);
+        }
+        let table = head.table(self.0[0].messages());
+        let mut out = Vec::new();
         if wire::version(&query) == Some(packed::VERSION) {
             let request = packed::Request::decode(query, table, self.0.len(), usize::MAX)?;
             request.stream_pieces(&Vec::from_iter(&self.0), first, appender(&mut out))?;
             return Ok(out);
         }
-        let (request, mut top) = (Request::<F>::decode(query, table)?, 0);
+        let request = Request::<F>::decode(query, table)?;
+        // The row of the answer at which the next block starts.
+        let mut top = 0;
         for block in request.query().blocks() {
             let [start, end] =
                 [head.rows.start, head.rows.end].map(|row| row.saturating_sub(top).min(block.rows()));
@@ -102,7 +109,7 @@ impl<F: TableField> Held for Planes<F> {
         self.0.iter().map(|plane| entries(plane) * plane.length()).sum()
     }
 
-    /// Its field and shape, and its answer to the request for all of it.
+    /// The field and the shape, and then the answer to the request for all of the shard.
     fn to_bytes(&self) -> privlin::Result<Vec<u8>> {
         let shape = [self.0[0].messages(), self.0[0].length(), self.0.len()];
         let words = [F::KIND as u64].into_iter().chain(shape.map(|count| count as u64));
@@ -119,7 +126,8 @@ fn appender(out: &mut Vec<u8>) -> impl FnMut(&[u8]) -> privlin::Result<()> {
     }
 }
 
-/// Some rows of a reduced echelon form are one themselves, so they stay as they are, and in their order.
+/// The block that asks for some of `block`'s rows. Rows of a reduced echelon form are in that form themselves, so the
+/// new block keeps their values and their order.
 fn rows_of<F: TableField>(block: &Block<F>, rows: Range<usize>) -> privlin::Result<Block<F>> {
     let messages = block.messages();
     if rows.len() == block.rows() {
@@ -129,7 +137,9 @@ fn rows_of<F: TableField>(block: &Block<F>, rows: Range<usize>) -> privlin::Resu
     }
     let mut matrix = Matrix::from_fn(rows.len(), messages.len(), |_, _| F::ZERO);
     for (at, row) in rows.enumerate() {
-        block.echelon().row(row).for_each(|(column, weight)| matrix[(at, column)] = weight);
+        for (column, weight) in block.echelon().row(row) {
+            matrix[(at, column)] = weight;
+        }
     }
     Block::new(messages, &matrix)
 }
@@ -138,19 +148,25 @@ fn whole<F: TableField>([messages, length, planes]: [usize; 3]) -> privlin::Resu
     packed::Request::whole(TableId::new(messages, length, &[]), planes)
 }
 
-/// Reads the answer twice: for the range of each message, so that it is as narrow as it was, and to fill it.
+/// The planes in an answer that is the whole shard. A first pass finds each message's range, so that it is stored as
+/// narrowly as before, and a second fills it.
 fn unpack<F: TableField>(shape: [usize; 3], answer: &[u8]) -> privlin::Result<Planes<F>> {
-    let ([messages, length, planes], request) = (shape, whole::<F>(shape)?);
+    let [messages, length, planes] = shape;
+    let request = whole::<F>(shape)?;
     let signed = |&entry: &F| privlin_table::signed(entry);
     let mut bounds = vec![vec![(0, 0); messages]; planes];
     request.read_rows(wire::source(answer), |plane, message, _, entries| {
         let (least, most) = &mut bounds[plane][message];
-        entries.iter().map(signed).for_each(|entry| (*least, *most) = (entry.min(*least), entry.max(*most)));
+        for entry in entries.iter().map(signed) {
+            *least = entry.min(*least);
+            *most = entry.max(*most);
+        }
     })?;
     let narrow = |bounds: &Vec<(i128, i128)>| {
         Dataset::narrow(bounds.iter().map(|&(least, most)| least..=most), length)
     };
-    let (mut planes, mut written) = (bounds.iter().map(narrow).collect::<privlin::Result<Vec<_>>>()?, Ok(()));
+    let mut planes = bounds.iter().map(narrow).collect::<privlin::Result<Vec<_>>>()?;
+    let mut written = Ok(());
     request.read_rows(wire::source(answer), |plane, message, first, entries| {
         if written.is_ok() {
             written = planes[plane].write_run(message, first, &Vec::from_iter(entries.iter().map(signed)));
