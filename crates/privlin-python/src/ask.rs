@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use privlin_client::{OfferedWay, Prepared, Promise, QueryOptions, Report, State, Warning};
 use privlin_http::Token;
-use privlin_table::{Output, Style, Worded};
+use privlin_table::{Output, Style, Worded, check_room};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use serde_json::{Value, json};
@@ -52,6 +52,8 @@ pub struct Client {
     client: Arc<privlin_client::Client>,
     /// Whether the table is in this process, so that there is nobody to hide a missing name from.
     is_played: bool,
+    #[pyo3(get)]
+    is_several: bool,
 }
 
 /// An output's values: the bytes of its doubles, or its exact digits.
@@ -70,9 +72,10 @@ impl Client {
             Ok((given.take::<usize>("collude")?, given.take::<usize>("spare")?))
         })?;
         let is_played = sources.iter().all(|source| source.location().is_none());
+        let is_several = sources.len() > 1;
         task::run(options.py(), None, move |_| {
             let client = privlin_client::Client::of_servers(sources, collude, spare.unwrap_or(0))?;
-            Ok(Self { client: Arc::new(client), is_played })
+            Ok(Self { client: Arc::new(client), is_played, is_several })
         })
     }
 }
@@ -204,6 +207,8 @@ fn facts(report: &Report, weights: &privlin_table::Weights) -> Value {
 }
 
 fn column(output: &Output, exact: bool) -> Result<Column> {
+    // An exact value is a string of its own, of some 40 digits.
+    check_room(output.values().len() as u64 * if exact { 96 } else { 8 }, "the results")?;
     let cells = if exact {
         Cells::Exact(output.values().map(|value| Some(value?.to_string())).collect())
     } else {

@@ -44,7 +44,7 @@ mod weigh;
 
 pub use build::{Data, Part, Shard, Survey, Table};
 pub use model::decimal::Decimal;
-pub use model::description::{Description, Plane, TextColumn, Version2};
+pub use model::description::{Description, Plane, TextColumn, Unchecked, Version2};
 pub use model::error::{Cause, Error, Place, Result};
 pub use model::limits::check_room;
 pub use model::names::name_key;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use privlin::servers::Servers;
 use privlin_table::{Description, Weights};
 
-use super::agree::agree;
-use super::gather::{Task, Waiting};
+use super::agree::{Agreed, agree};
+use super::gather::{Gathering, Task};
 use super::options::QueryOptions;
 use super::prepared::{Outcome, Prepared};
 use crate::protocol::{Error, Fault, Listing, Location, Result, Source, Warning};
@@ -25,6 +25,7 @@ pub struct Client {
 }
 
 /// One holder of the table.
+#[derive(Clone)]
 pub(super) struct Member {
     pub source: Arc<dyn Source>,
     pub name: String,
@@ -90,20 +91,26 @@ impl Client {
             let source = Arc::clone(source);
             Some(Box::new(move |watcher| source.describe_until(watcher.stop)))
         };
-        let waiting = Waiting { needed: servers.needed(), patience: patience(&sources) };
-        let listings = waiting.gather(sources.iter().map(describe).collect(), &mut |_| true)?;
-
-        let mut members = Vec::new();
-        for (at, (source, listing)) in sources.into_iter().zip(listings.into_iter().flatten()).enumerate() {
-            members.push(Member::new(source, at, listing));
+        let needed = servers.needed();
+        let mut gathering =
+            Gathering::start(sources.iter().map(describe).collect(), needed, patience(&sources))?;
+        let mut replies: Vec<Option<Member>> = vec![None; sources.len()];
+        loop {
+            for (at, listing) in gathering.wait(&mut |_| true)?.into_iter().enumerate() {
+                if let Some(listing) = listing {
+                    replies[at] = Some(Member::new(Arc::clone(&sources[at]), at, listing));
+                }
+            }
+            let mut members: Vec<Member> = replies.iter().flatten().cloned().collect();
+            if let Some(Agreed { description, without_means }) = agree(&mut members, needed) {
+                return Ok(Self { members, description, servers: Some(servers), warnings, without_means });
+            }
+            if !gathering.need_another() {
+                let faults = faults(&members);
+                drop((members, replies));
+                return Err(Error::Servers { needed, faults }.or_own_trouble());
+            }
         }
-        let Some(agreed) = agree(&mut members, servers.needed()) else {
-            let faults = faults(&members);
-            drop(members);
-            return Err(Error::too_few_servers(servers.needed(), faults));
-        };
-        let without_means = agreed.without_means;
-        Ok(Self { members, description: agreed.description, servers: Some(servers), warnings, without_means })
     }
 
     /// The warning to show before `source` is asked anything as the only server, if its token and bytes would cross a
@@ -146,10 +153,14 @@ impl Client {
         self.members.iter().any(|member| member.source.location().is_some())
     }
 
-    /// How many answers to wait for, and for how long after those.
-    pub(super) fn waiting(&self) -> Waiting {
-        let needed = self.servers.map_or(1, Servers::needed);
-        Waiting { needed, patience: patience(self.members.iter().map(|member| &member.source)) }
+    /// How many servers must answer.
+    pub(super) fn needed(&self) -> usize {
+        self.servers.map_or(1, Servers::needed)
+    }
+
+    /// How long a spare may take after the others, on top of the time that they took.
+    pub(super) fn patience(&self) -> Duration {
+        patience(self.members.iter().map(|member| &member.source))
     }
 }
 

@@ -11,6 +11,8 @@ use crate::protocol::Result;
 const BYTES_PER_NAME: u128 = 450;
 /// How many copies of the names' text a query may hold at once.
 const COPIES_OF_NAMES: u128 = 8;
+/// The factor on that for a name beyond ASCII. One copy is normalised, which can make it eleven times as long.
+const NORMALISED: u128 = 3;
 /// An integer of a product or of the results.
 pub(super) const INTEGER_BYTES: u128 = 16;
 
@@ -21,11 +23,17 @@ pub(super) fn check(bytes: u128, what: &'static str) -> Result<()> {
 
 /// Fails unless there is room to look names up in `table`. That depends on the description alone.
 pub(super) fn check_names(table: &Description) -> Result<()> {
-    let text: usize = table.names().iter().map(String::len).sum();
-    check(
-        BYTES_PER_NAME * table.messages() as u128 + COPIES_OF_NAMES * text as u128,
-        "a query over the table's names",
-    )
+    let headings = table.text_columns().iter().map(|column| column.name());
+    let renamed = (0..table.messages())
+        .map(|at| table.file_name(at))
+        .zip(table.names())
+        .filter(|(old, new)| old != new);
+    let names = table.names().iter().map(String::as_str).chain(headings).chain(renamed.map(|(old, _)| old));
+    let bytes = |name: &str| {
+        let copies = if name.is_ascii() { COPIES_OF_NAMES } else { COPIES_OF_NAMES * NORMALISED };
+        BYTES_PER_NAME + copies * name.len() as u128
+    };
+    check(names.map(bytes).sum(), "a query over the table's names")
 }
 
 /// The bytes of one row of field elements, on all planes.

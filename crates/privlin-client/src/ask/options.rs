@@ -16,7 +16,7 @@ pub struct QueryOptions {
     pub(super) always_encrypt: bool,
     pub(super) clue: Option<String>,
     pub(super) strict: bool,
-    pub(super) spent: Duration,
+    pub(super) spent: Option<Duration>,
 }
 
 impl QueryOptions {
@@ -66,6 +66,6 @@ impl QueryOptions {
     /// hide that time too.
     #[doc(hidden)]
     pub fn spent(self, spent: Duration) -> Self {
-        Self { spent, ..self }
+        Self { spent: Some(spent), ..self }
     }
 }

@@ -14,6 +14,8 @@ const PER_NAME: u128 = 6000;
 const PER_WEIGHT: u128 = 1000;
 /// The same for each step of the arithmetic that a way does on the weights.
 const PER_STEP: u128 = 25;
+/// The same for each name, and each weight, where the caller has converted them from another language.
+const PER_CONVERSION: u128 = 6000;
 /// A table is taken to have at least so many names, so that a server gains little by publishing few.
 const FEWEST_NAMES: usize = 2048;
 /// Code that was compiled for debugging is slower by about this factor.
@@ -22,8 +24,8 @@ const SLOWNESS: u128 = if cfg!(debug_assertions) { 8 } else { 1 };
 /// A stretch of work whose length is being hidden.
 pub(super) struct Pause {
     start: Instant,
-    /// Time that the caller spent on the weights before `start`.
-    spent: Duration,
+    /// Time that the caller spent on the weights before `start`, if it converts them.
+    spent: Option<Duration>,
 }
 
 /// Public figures that bound the work.
@@ -37,7 +39,7 @@ pub(super) struct Work {
 }
 
 impl Pause {
-    pub fn start(spent: Duration) -> Self {
+    pub fn start(spent: Option<Duration>) -> Self {
         Self { start: Instant::now(), spent }
     }
 
@@ -52,16 +54,19 @@ impl Pause {
 
     /// Sleeps until the time allowed for `work` is up.
     pub fn finish(self, work: &Work) {
-        thread::sleep(left(work.allowed(), self.spent.saturating_add(self.start.elapsed())));
+        let taken = self.start.elapsed().saturating_add(self.spent.unwrap_or_default());
+        thread::sleep(left(work.allowed(self.spent.is_some()), taken));
     }
 }
 
 impl Work {
-    fn allowed(&self) -> Duration {
+    fn allowed(&self, is_converted: bool) -> Duration {
         let names = PER_NAME * self.messages.max(FEWEST_NAMES) as u128;
         let weights =
             (PER_WEIGHT * self.rows as u128 + PER_STEP * self.steps_per_message) * self.messages as u128;
-        Duration::from_nanos(u64::try_from(SLOWNESS * (names + weights)).unwrap_or(u64::MAX))
+        let conversions = if is_converted { (1 + self.rows as u128) * self.messages as u128 } else { 0 };
+        let nanoseconds = SLOWNESS * (names + weights) + PER_CONVERSION * conversions;
+        Duration::from_nanos(u64::try_from(nanoseconds).unwrap_or(u64::MAX))
     }
 }
 

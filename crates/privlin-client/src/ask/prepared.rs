@@ -8,12 +8,12 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 
 use super::client::Client;
-use super::gather::Task;
+use super::gather::{Gathering, Task};
 use super::memory;
 use super::options::QueryOptions;
 use super::pause::Pause;
 use super::report::Report;
-use super::ways::{self, Answers, OfferedWay, Question, Way};
+use super::ways::{self, OfferedWay, Question, Way};
 use crate::protocol::{Download, Error, Result, Warning};
 
 /// A query that is ready to send.
@@ -97,7 +97,7 @@ impl<'a> Prepared<'a> {
         if faults.is_empty() || !self.plan.uses_means() {
             return Ok(());
         }
-        Err(Error::Servers { needed: self.client.waiting().needed, faults: faults.clone() })
+        Err(Error::Servers { needed: self.client.needed(), faults: faults.clone() })
     }
 
     /// The warnings to show to a person before the query goes. A strict client's risks are left to its error, and
@@ -153,20 +153,33 @@ impl<'a> Prepared<'a> {
         self.commit()?;
         let mut report = self.report().clone();
         let expected = report.answer_bytes;
-        let answers = self.download(&mut |received| progress(received, expected.max(received)))?;
-        report.answer_bytes = answers.iter().flatten().flatten().map(Download::received).sum();
+        let mut on_progress = |received: u64| progress(received, expected.max(received));
+
+        let mut gathering = self.start_downloads()?;
+        report.answer_bytes = 0;
+        let recovered = loop {
+            let answers = gathering.wait(&mut on_progress)?;
+            report.answer_bytes += answers.iter().flatten().flatten().map(Download::received).sum::<u64>();
+            // Whether the answers of several servers fit together does not depend on the weights.
+            let recovered = self.way.recover(&self.plan, answers);
+            if recovered.is_ok() || !gathering.need_another() {
+                break recovered;
+            }
+        };
+        drop(gathering);
 
         // The servers have seen all that they will. Only now may anything fail because of the weights.
         self.check_means()?;
-        let products = self.way.recover(&self.plan, answers).map(|recovered| {
+        let layout = self.way.layout();
+        drop(self.way);
+        let products = recovered.map_err(Error::or_own_trouble).map(|recovered| {
             report.faults = recovered.faults;
             recovered.products
         });
-        let results = self.plan.results(self.way.layout(), products)?;
-        Ok(Outcome { results, report })
+        Ok(Outcome { results: self.plan.results(layout, products)?, report })
     }
 
-    fn download(&self, progress: &mut dyn FnMut(u64) -> bool) -> Result<Answers> {
+    fn start_downloads(&self) -> Result<Gathering<Download<'static>>> {
         let mut tasks = Vec::new();
         for (member, request) in self.client.members.iter().zip(self.way.requests()) {
             tasks.push(request.map(|request| -> Task<Download<'static>> {
@@ -179,7 +192,7 @@ impl<'a> Prepared<'a> {
                 })
             }));
         }
-        self.client.waiting().gather(tasks, progress)
+        Gathering::start(tasks, self.client.needed(), self.client.patience())
     }
 }
 

@@ -39,9 +39,10 @@ impl Fault {
 }
 
 impl Error {
-    /// The error for fewer than `needed` servers that agree. Trouble on the client's own machine is reported as
-    /// that, since no spare would help.
-    pub(crate) fn too_few_servers(needed: usize, mut faults: Vec<Fault>) -> Self {
+    /// This error, or the one behind it if servers were left out for trouble on the client's own machine. No spare
+    /// would help with that. Nothing else may hold the faults' errors any more.
+    pub(crate) fn or_own_trouble(self) -> Self {
+        let Self::Servers { needed, mut faults } = self else { return self };
         let can_be_taken = |fault: &Fault| fault.is_own() && Arc::strong_count(&fault.error) == 1;
         let own =
             faults.iter().position(can_be_taken).and_then(|at| Arc::into_inner(faults.remove(at).error));
@@ -52,7 +53,7 @@ impl Error {
 impl Worded for Fault {
     fn worded(&self, style: Style) -> String {
         let state = match *self.error {
-            _ if self.is_own() => "left out, through no fault of its own",
+            _ if self.is_own() => "left out by this client",
             Error::OtherTable { .. }
             | Error::OldVersion { .. }
             | Error::Outvoted

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use flate2::{Compression, write::GzEncoder};
 use privlin::Field;
 use privlin::wire::TableId;
-use privlin_table::{Description, Gunzip, Version2, check_room};
+use privlin_table::{Cause, Description, Gunzip, Unchecked, Version2, check_room};
 use serde::{Deserialize, Serialize};
 
 use super::codec::Codec;
@@ -17,6 +17,9 @@ use super::sizes::Sizes;
 
 /// The most bytes of memory that parsing takes for a byte of JSON, before the description is checked.
 const PARSING_FACTOR: u64 = 8;
+/// The same for a byte of its longest string, which an error may quote with every character escaped, more than once.
+const QUOTING_FACTOR: u64 = 32;
+const DESCRIPTION: &str = "the table's description";
 
 /// Held while a description is decoded. Room that was found for one must not be taken by another meanwhile.
 static DECODING: Mutex<()> = Mutex::new(());
@@ -50,11 +53,13 @@ impl Listing {
         let _alone = DECODING.lock().unwrap_or_else(PoisonError::into_inner);
         let json = inflated(url, body, limit)?;
         let refuse = |error| not_a_description(url, error);
-        let (description, codec, offer): (Description, _, _) = if version == 1 {
-            (serde_json::from_slice(&json).map_err(refuse)?, Codec::version_1(), None)
+        let (description, codec, offer) = if version == 1 {
+            let table: Unchecked<1> = serde_json::from_slice(&json).map_err(refuse)?;
+            (table.check().map_err(|error| unsound(url, error))?, Codec::version_1(), None)
         } else {
-            let Published { table: Version2(table), sizes, encrypted } =
+            let Published::<Unchecked<2>> { table, sizes, encrypted } =
                 serde_json::from_slice(&json).map_err(refuse)?;
+            let table = table.check().map_err(|error| unsound(url, error))?;
             sizes.check(&table).map_err(|reason| not_a_description(url, reason))?;
             (table, Codec::version_2(sizes), encrypted)
         };
@@ -152,7 +157,7 @@ fn inflated<'a>(url: &str, body: &'a [u8], limit: u64) -> Result<Cow<'a, [u8]>> 
         let read = Gunzip::new(body).take(limit.saturating_add(1)).read_to_end(&mut inflated);
         read.map_err(|error| match error.kind() {
             ErrorKind::OutOfMemory => {
-                not_a_description(url, "it takes more memory than this process can have")
+                Error::Table(Cause::Memory { what: DESCRIPTION, bytes: inflated.len() as u64 }.into())
             }
             _ => not_a_description(url, format_args!("its gzip data are damaged: {error}")),
         })?;
@@ -160,11 +165,35 @@ fn inflated<'a>(url: &str, body: &'a [u8], limit: u64) -> Result<Cow<'a, [u8]>> 
     }
     let bytes = json.len() as u64;
     if bytes > limit {
-        return Err(Error::TooLarge { what: "the table's description", bytes, limit });
+        return Err(Error::TooLarge { what: DESCRIPTION, bytes, limit });
     }
-    check_room(PARSING_FACTOR * bytes, "the table's description")
-        .map_err(|error| not_a_description(url, error))?;
+    check_room(PARSING_FACTOR * bytes + QUOTING_FACTOR * longest_string(&json), DESCRIPTION)?;
     Ok(json)
+}
+
+/// The bytes of the longest string in some JSON, which need not be valid.
+fn longest_string(json: &[u8]) -> u64 {
+    let mut longest = 0;
+    let mut start = None;
+    let mut at = 0;
+    while let Some(&byte) = json.get(at) {
+        match (byte, start) {
+            (b'\\', Some(_)) => at += 1,
+            (b'"', None) => start = Some(at),
+            (b'"', Some(first)) => {
+                longest = longest.max(at - first);
+                start = None;
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    longest as u64
+}
+
+/// A lack of memory stays what it is. It is not the server's fault, and no reason to try an older version.
+fn unsound(url: &str, error: privlin_table::Error) -> Error {
+    if matches!(error.cause(), Cause::Memory { .. }) { error.into() } else { not_a_description(url, error) }
 }
 
 fn not_a_description(url: &str, reason: impl ToString) -> Error {

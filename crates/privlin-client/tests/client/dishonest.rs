@@ -234,13 +234,29 @@ fn a_share_has_the_rows_that_any_weights_could_need_unless_the_user_declares_les
 }
 
 #[test]
-fn a_file_whose_outputs_the_table_must_decide_gets_a_warning_and_one_that_it_turns_round_an_error() {
+fn a_file_whose_outputs_the_table_must_decide_gets_a_warning_and_one_that_it_turns_round_keeps_its_size() {
     let service = table(0, &mut StdRng::seed_from_u64(1));
     let client = Client::of_servers([service.clone(), service], None, 0).unwrap();
     let query = |file: &str| client.query(&weights(file), &QueryOptions::default());
     let wide = query(",c1,c2,c3\ngrowth,1,2,3\nvalue,4,5,6\n").unwrap();
     assert_eq!((wide.results().outputs().len(), wide.report().warnings()), (2, &[Warning::EitherWay][..]));
     assert!(query(",c1,c2,c3\nPC1,1,2,3\nPC2,4,5,6\n").unwrap().report().warnings().is_empty());
-    let error = query(",c1,c2\ngrowth,1,2\nvalue,3,4\nsize,5,6\n").unwrap_err().to_string();
-    assert!(error.contains("3 outputs") && error.contains("which way it runs"), "{error}");
+
+    // Read by rows it has three outputs, and there is room for two. The query asks for its two columns instead.
+    let file = ",c1,c2\ngrowth,1,2\nvalue,3,4\nsize,5,6\n";
+    let turned = query(file).unwrap();
+    let alone = Client::new(table(0, &mut StdRng::seed_from_u64(1))).unwrap();
+    assert_eq!(
+        csv(&turned),
+        csv(&alone.query(&weights(file), &QueryOptions::default().whole(true)).unwrap())
+    );
+    assert_eq!(
+        turned.report().query_bytes(),
+        query(",u,v\nc1,1,2\nc2,3,4\nc3,5,6\n").unwrap().report().query_bytes()
+    );
+
+    // Without labels, the first column is a name too, and the three do not fit in the two rows of short weights.
+    let unlabelled = weights("c1,c2,c3\n101,1,2\n102,3,4\n103,5,6\n104,7,8\n").digits(NonZeroU32::new(4));
+    let error = client.query(&unlabelled, &QueryOptions::default()).unwrap_err().to_string();
+    assert!(error.contains("4 outputs") && error.contains("which way it runs"), "{error}");
 }

@@ -21,6 +21,11 @@ enum Habit {
     StallsAnswer(Sender<()>),
     /// The client cannot store its answer.
     MeetsAFullDisk,
+    /// Replies at once, with another table's description or with junk for an answer.
+    LiesInDescription,
+    LiesInAnswer,
+    /// Is honest, and takes longer for each reply than the client's patience.
+    Slow,
 }
 
 struct Server(Service, Habit);
@@ -31,6 +36,15 @@ fn stall<T>(stop: &AtomicBool, given_up: &Sender<()>) -> Result<T> {
     }
     given_up.send(()).unwrap();
     Err(Error::Cancelled)
+}
+
+impl Server {
+    fn pace(&self) -> &Service {
+        if matches!(self.1, Habit::Slow) {
+            std::thread::sleep(Duration::from_millis(1500));
+        }
+        &self.0
+    }
 }
 
 impl Source for Server {
@@ -45,19 +59,26 @@ impl Source for Server {
     fn describe_until(&self, stop: Arc<AtomicBool>) -> Result<Listing> {
         match &self.1 {
             Habit::StallsDescription(given_up) => stall(&stop, given_up),
-            _ => self.describe(),
+            Habit::LiesInDescription => load("x,y\n1,2\n").describe(),
+            _ => self.pace().describe(),
         }
     }
 
+    /// Short only where the test is about the deadline, so that a busy machine makes no honest server late.
     fn patience(&self) -> Duration {
-        Duration::from_secs(1)
+        match self.1 {
+            Habit::StallsDescription(_) | Habit::StallsAnswer(_) => Duration::from_secs(2),
+            Habit::MeetsAFullDisk => Duration::from_secs(60),
+            _ => Duration::from_millis(50),
+        }
     }
 
     fn answer(&self, query: &[u8], download: &mut Download<'_>) -> Result<()> {
         match &self.1 {
             Habit::StallsAnswer(given_up) => stall(&download.stop_flag(), given_up),
             Habit::MeetsAFullDisk => Err(Error::Spool { cause: std::io::ErrorKind::StorageFull.into() }),
-            _ => self.0.answer(query, download),
+            Habit::LiesInAnswer => download.append(b"junk"),
+            _ => self.pace().answer(query, download),
         }
     }
 }
@@ -84,11 +105,44 @@ fn a_spare_that_never_finishes_is_given_up_and_told_to_stop() {
 }
 
 #[test]
+fn a_liar_that_replies_at_once_does_not_get_a_slow_server_dropped() {
+    let (results, faults) = ask([Habit::LiesInDescription, Habit::Slow, Habit::Honest]).unwrap();
+    assert!(
+        results == "sum\n4\n" && faults.len() == 1 && faults[0].starts_with("server 1 is wrong"),
+        "{faults:?}"
+    );
+
+    // Here all three describe the table in good time.
+    struct SlowToAnswer(Server);
+    impl Source for SlowToAnswer {
+        fn location(&self) -> Option<Location> {
+            None
+        }
+
+        fn describe(&self) -> Result<Listing> {
+            self.0.describe()
+        }
+
+        fn patience(&self) -> Duration {
+            Duration::from_secs(1)
+        }
+
+        fn answer(&self, query: &[u8], download: &mut Download<'_>) -> Result<()> {
+            self.0.answer(query, download)
+        }
+    }
+    let habits = [Habit::LiesInAnswer, Habit::Slow, Habit::Honest];
+    let client =
+        Client::of_servers(habits.map(|habit| SlowToAnswer(Server(load(TABLE), habit))), None, 1).unwrap();
+    assert_eq!(csv(&client.query(&Weights::sum(["a", "c"]), &QueryOptions::default()).unwrap()), "sum\n4\n");
+}
+
+#[test]
 fn a_full_disk_is_not_blamed_on_the_servers() {
     let full = || Habit::MeetsAFullDisk;
     assert!(matches!(ask([full(), full(), full()]), Err(Error::Spool { .. })));
     let (_, faults) = ask([Habit::Honest, Habit::Honest, full()]).unwrap();
-    assert!(faults[0].contains("no fault of its own") && !faults[0].contains("down"), "{faults:?}");
+    assert!(faults[0].contains("left out by this client") && !faults[0].contains("down"), "{faults:?}");
 }
 
 /// A server that sends this as its listing, and nothing in answer to a query.

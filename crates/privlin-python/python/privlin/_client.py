@@ -118,10 +118,16 @@ class Client:
                 "the model has no feature names, so its columns go by position: a server that renames them gets "
                 "new sets for the same positions, and can tell those. columns= names them"
             )
-        # This refusal depends on the table's width alone, and not on which features are chosen.
+        by_position = names is None
         names = self._client.names() if names is None else names
         if len(names) != width:
             holder = "no feature names, and the table" if columns is None else "columns="
+            if by_position and (self._client.is_several or asking.get("encrypt") or asking.get("whole")):
+                # These ways hide how many features there are. If no query followed, a server could test a
+                # guess at that by the width of its table.
+                stand_in = [1.0] * len(outputs)
+                extras = (None, None, None)
+                self._ask(_native.Weights(names[:1], list(map(str, outputs)), stand_in, extras, rest), None, asking)
             raise InputError(
                 f"the model has {width} features and {holder} has {len(names)} columns: columns= must name one "
                 "for each feature"

@@ -66,6 +66,7 @@ class Remote:
 
 @final
 class Client:
+    is_several: bool
     @staticmethod
     def of_servers(servers: Sequence[Remote], options: _Options) -> Client: ...
     @staticmethod

@@ -8,11 +8,19 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::error::{Cause, Place, Result};
 
+/// The most bytes of a message's name in a description. A client copies and stores the names that it chose, so a
+/// server could time a choice by one very long name.
+pub(crate) const MAX_NAME_BYTES: usize = 4096;
+
 /// A name in a form that ignores case, spacing and how accents are encoded.
 pub(crate) fn folded(name: &str) -> String {
     // A fast path for the usual name, since a client folds every name of the table.
     if name.bytes().all(|byte| byte.is_ascii_graphic()) {
         return name.to_ascii_lowercase();
+    }
+    // Normalising can make a text eleven times as long, and nobody types such a name in another spelling.
+    if name.len() > MAX_NAME_BYTES {
+        return name.to_owned();
     }
     name.nfkc().collect::<String>().to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }

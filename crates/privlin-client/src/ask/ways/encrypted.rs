@@ -55,7 +55,7 @@ pub(super) fn or_whole_table(
         }
     };
     if !options.always_encrypt && price.is_some_and(|price| listing.whole_bytes() < price) {
-        return Ok(Box::new(Whole::new(client, plan, pause)?.in_place_of_encryption()));
+        return Ok(Box::new(Whole::new(client, plan, pause)?.in_place_of_encryption(plan)));
     }
     let chosen = chosen?;
     let short = pause.leave_out(|| parameters(listing, short_shape, true));
@@ -148,7 +148,7 @@ impl Way for Encrypted {
         })?;
         let into_rows = |plane: Vec<i128>| plane.chunks(table.length()).map(<[i128]>::to_vec).collect();
         Ok(Recovered {
-            products: Products::unchecked(planes.into_iter().map(into_rows).collect()),
+            products: Products::of_integers(planes.into_iter().map(into_rows).collect()).unchecked(),
             faults: Vec::new(),
         })
     }

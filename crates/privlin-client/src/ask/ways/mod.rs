@@ -35,7 +35,7 @@ use super::pause::Pause;
 use super::report::Report;
 use crate::protocol::{Download, Error, Fault, Request, Result, in_field};
 
-/// What came of each server's request. `None` for a server that takes no part.
+/// What came of each server's request. `None` for a server that takes no part, or of which there is no news.
 pub(super) type Answers = Vec<Option<Result<Download<'static>>>>;
 
 /// One way to ask, with its requests ready.
@@ -55,6 +55,7 @@ pub(super) trait Way: Send + Sync {
     fn requests(&self) -> Vec<Option<&dyn Request>>;
 
     /// Decodes the answers. Where a name was not found, the plan's own error takes the place of any from here.
+    /// If this fails while a server is still answering, it is called again with what has come since.
     fn recover(&mut self, plan: &SealedPlan<'_>, answers: Answers) -> Result<Recovered>;
 }
 

@@ -12,7 +12,7 @@ use crate::ask::client::Client;
 use crate::ask::memory;
 use crate::ask::pause::{Pause, Work};
 use crate::ask::report::{Promise, Report};
-use crate::protocol::{Download, Error, LinearRequest, Request, Result, Warning, full_row_bytes};
+use crate::protocol::{Download, Error, Fault, LinearRequest, Request, Result, Warning, full_row_bytes};
 
 /// How many copies of a share the client may hold at once, as a matrix, in echelon form and as bytes.
 const COPIES_OF_A_SHARE: u128 = 5;
@@ -22,6 +22,9 @@ pub(super) struct Shared<'a, F> {
     servers: Servers,
     secret: Secret<F>,
     requests: Vec<Option<Box<dyn LinearRequest<F>>>>,
+    /// What each server has answered so far, with its planes side by side, and what is wrong with those that have not.
+    answers: Vec<Option<Answer<F>>>,
+    faults: Vec<Option<Fault>>,
     report: Report,
 }
 
@@ -63,7 +66,8 @@ impl<'a, F: TableField> Shared<'a, F> {
             let steps = servers.count() as u128 * share_rows * (servers.needed() as u128 + share_rows + 8);
             pause.finish(&Work { messages: table.messages(), rows, steps_per_message: steps });
         }
-        Ok(Self { client, servers, secret, requests, report })
+        let answers = vec![None; servers.count()];
+        Ok(Self { client, servers, secret, requests, answers, faults: vec![None; servers.count()], report })
     }
 }
 
@@ -113,25 +117,23 @@ impl<F: TableField> Way for Shared<'_, F> {
         let held_rows = (2 * members.len() + 2) * share_rows::<F>(self.servers, rows) + 2 * rows + 2;
         memory::check_results(table, rows, held_rows as u128 * memory::row_of_elements(table))?;
 
-        let mut faults = self.client.faults();
-        let mut answers = Vec::new();
-        for ((member, request), download) in members.iter().zip(&self.requests).zip(downloads) {
-            let answer = request.as_ref().zip(download);
-            match answer.map(|(request, download)| planes_side_by_side(&**request, download?)).transpose() {
-                Ok(answer) => answers.push(answer),
-                Err(error) => {
-                    faults.push(member.fault(error));
-                    answers.push(None);
-                }
+        for (at, download) in downloads.into_iter().enumerate() {
+            let Some((request, download)) = self.requests[at].as_ref().zip(download) else { continue };
+            self.faults[at] = None;
+            match download.and_then(|download| planes_side_by_side(&**request, download)) {
+                Ok(answer) => self.answers[at] = Some(answer),
+                Err(error) => self.faults[at] = Some(members[at].fault(error)),
             }
         }
-        let recovered = match Shares::new(self.servers).recover(&self.secret, &answers) {
+        let mut faults = self.client.faults();
+        faults.extend(self.faults.iter().flatten().cloned());
+        let recovered = match Shares::new(self.servers).recover(&self.secret, &self.answers) {
             Err(privlin::Error::TooFewAnswers { needed, .. }) => {
-                return Err(Error::too_few_servers(needed, faults));
+                return Err(Error::Servers { needed, faults });
             }
             recovered => recovered?,
         };
-        drop(answers);
+        self.answers.fill(None);
         let outvoted = Arc::new(Error::Outvoted);
         faults.extend(recovered.wrong().iter().map(|&at| members[at].fault(Arc::clone(&outvoted))));
 
@@ -139,7 +141,7 @@ impl<F: TableField> Way for Shared<'_, F> {
         let plane =
             |at: usize| Matrix::try_from_fn(rows, length, |i, j| recovered.matrix()[(i, at * length + j)]);
         let planes = (0..table.planes().len()).map(plane).collect::<privlin::Result<Vec<_>>>()?;
-        Ok(Recovered { products: Products::of_matrices::<F>(planes), faults })
+        Ok(Recovered { products: Products::of_matrices::<F>(planes).unchecked(), faults })
     }
 }
 

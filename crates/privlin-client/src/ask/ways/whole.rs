@@ -9,6 +9,9 @@ use crate::ask::pause::{Pause, Work};
 use crate::ask::report::Report;
 use crate::protocol::{Error, PlacedRequest, Placement, Request, Result};
 
+/// The pause allows for at least so many outputs, of two rows each, so that it is the same for most queries.
+const FEWEST_OUTPUTS: usize = 4;
+
 pub(super) struct Whole {
     request: Box<dyn PlacedRequest>,
     report: Report,
@@ -20,7 +23,8 @@ impl Whole {
         let messages = plan.table().messages();
         let mut report = Report::new(client, plan, plan.height(RowLayout::Minimal));
         if client.is_watched() {
-            pause.finish(&Work { messages, rows: plan.fixed_shape().rows(), steps_per_message: 0 });
+            let rows = 2 * plan.fewest_outputs().max(FEWEST_OUTPUTS);
+            pause.finish(&Work { messages, rows, steps_per_message: 0 });
         }
         let request = client.only_listing().placed_request(&Placement::whole_table(messages), &[])?;
         report.add_request(request.request());
@@ -30,8 +34,12 @@ impl Whole {
 
     /// Has the report say that encryption was asked for, and would have taken more bytes.
     #[cfg(feature = "encrypt")]
-    pub fn in_place_of_encryption(mut self) -> Self {
-        self.report.replaces_encryption = true;
+    pub fn in_place_of_encryption(mut self, plan: &SealedPlan<'_>) -> Self {
+        self.report.cheaper_than = Some("an encrypted query");
+        // The number of outputs went into that comparison.
+        self.report
+            .warnings
+            .extend(plan.outputs_depend_on_names().then_some(crate::protocol::Warning::EitherWay));
         self
     }
 }
@@ -50,7 +58,8 @@ impl Way for Whole {
     }
 
     fn recover(&mut self, plan: &SealedPlan<'_>, answers: Answers) -> Result<Recovered> {
-        recover(&*self.request, plan, answers)
+        let recovered = recover(&*self.request, plan, answers)?;
+        Ok(Recovered { products: recovered.products.unchecked(), ..recovered })
     }
 }
 

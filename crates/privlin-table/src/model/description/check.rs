@@ -76,7 +76,7 @@ impl<const VERSION: u64> Stored<VERSION> {
         // A name is also hashed, to find repeats.
         let names = self.names.as_ref().map_or(0, Strings::bytes) + 112 * self.messages;
         let names = names + self.originals.bytes() + 96 * (self.originals.len() + self.missing.len());
-        let labels = self.text.iter().map(|column| column.cells.bytes() + 48 * column.cells.len());
+        let labels = self.text.iter().map(|column| column.cells.bytes() + 80 * column.cells.len());
         check_room((names + labels.sum::<usize>()) as u64, "the table's names and labels")
     }
 

@@ -7,15 +7,13 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, SeqAccess, Vis
 
 use super::Description;
 use crate::model::error::{Cause, Result};
+use crate::model::names::MAX_NAME_BYTES;
 
 /// The most cells that a description may claim, so that products of its sizes cannot overflow.
 pub(super) const MAX_CELLS: usize = if usize::BITS < 64 { usize::MAX >> 5 } else { (1u64 << 40) as usize };
 /// The most names and labels together. However short, each takes a client about 60 bytes.
 pub(super) const MAX_LABELS: usize = 10_000_000;
 pub(super) const MAX_TEXT_COLUMNS: usize = 1_000_000;
-/// The most bytes of a message's name. A client copies and stores the names that it chose, so a server could time a
-/// choice by one very long name.
-const MAX_NAME_BYTES: usize = 4096;
 pub(crate) const MAX_PLANES: usize = 8;
 
 pub(super) const LABELS: &str = "names and labels";

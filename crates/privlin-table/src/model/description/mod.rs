@@ -10,7 +10,7 @@ use std::ops::Range;
 
 pub(crate) use limits::MAX_PLANES;
 use serde::{Deserialize, Serialize};
-pub use stored::Version2;
+pub use stored::{Unchecked, Version2};
 
 use crate::model::decimal::{Decimal, POWERS, digits};
 use crate::model::missing::Runs;

@@ -217,3 +217,17 @@ impl<'de> Deserialize<'de> for Version2 {
         Stored::<2>::deserialize(deserializer)?.check().map(Self).map_err(de::Error::custom)
     }
 }
+
+/// A description in a version of its serde form, parsed and not yet checked. Checking it apart keeps the cause of an
+/// error, which serde would turn into text.
+#[doc(hidden)]
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub struct Unchecked<const VERSION: u64>(Stored<VERSION>);
+
+impl<const VERSION: u64> Unchecked<VERSION> {
+    /// The description, if it is sound and there is memory for it.
+    pub fn check(self) -> crate::model::error::Result<Description> {
+        self.0.check()
+    }
+}

@@ -76,7 +76,7 @@ impl<'a> Plan<'a> {
     /// are too small for the scale of the others. Where that would be more than the chosen messages, the demand is
     /// for those messages themselves, and [`results_of_planes`](Self::results_of_planes) combines them.
     pub fn dimension(&self) -> usize {
-        self.integers.height(&self.integers.minimal())
+        self.integers.minimal().height()
     }
 
     /// The demand to query for. `F` must be the table's field.

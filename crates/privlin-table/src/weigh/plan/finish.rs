@@ -60,7 +60,7 @@ impl<'a> Finisher<'a> {
 
         let mut terms: Vec<Vec<Term>> = self.outputs.iter().map(|_| Vec::new()).collect();
         for (plane, rows) in planes.iter().zip(products.planes) {
-            self.check_shape(integers.height(arrangement), &rows)?;
+            self.check_shape(arrangement.height(), &rows)?;
             for (id, values) in weighted_rows(integers, arrangement, rows) {
                 let weights = integers.row(id);
                 if products.check_range {
@@ -114,7 +114,7 @@ fn weighted_rows(
     weighted
 }
 
-/// Σ weight × message. Only a wrong answer overflows, and it then gives a value that is out of range.
+/// Σ weight × message. Only a wrong answer can overflow.
 fn combine(weights: &[i128], messages: &[Vec<i128>]) -> Vec<i128> {
     let mut sums = vec![0i128; messages.first().map_or(0, Vec::len)];
     for (&weight, message) in weights.iter().zip(messages) {

@@ -25,7 +25,7 @@ pub use by_hand::Plan;
 pub use products::Products;
 pub use rows::RowLayout;
 pub use sealed::{Planner, SealedPlan};
-pub(crate) use shape::Declared;
+pub(crate) use shape::DeclaredSize;
 pub use shape::FixedShape;
 pub(crate) use split::Keep;
 pub(crate) use weight::Weight;

@@ -17,17 +17,23 @@ pub struct Products {
 }
 
 impl Products {
-    /// From a matrix for each plane. A value that is too large for its row of weights will be an error.
+    /// From a matrix for each plane.
     pub fn of_matrices<F: TableField>(planes: impl IntoIterator<Item = impl Borrow<Matrix<F>>>) -> Self {
         let integers = |matrix: &Matrix<F>| -> Vec<Vec<i128>> {
             (0..matrix.rows()).map(|row| matrix.row(row).iter().map(|&sum| signed(sum)).collect()).collect()
         };
-        Self { planes: planes.into_iter().map(|plane| integers(plane.borrow())).collect(), check_range: true }
+        Self::of_integers(planes.into_iter().map(|plane| integers(plane.borrow())).collect())
     }
 
-    /// From integers of which none may be refused. The largest possible value depends on the weights, so a server
-    /// that cannot see them, and can choose what the client decodes, could measure them by such refusals.
-    pub fn unchecked(planes: Vec<Vec<Vec<i128>>>) -> Self {
-        Self { planes, check_range: false }
+    /// From integers: for each plane, and each row of the query, a value for each position.
+    pub fn of_integers(planes: Vec<Vec<Vec<i128>>>) -> Self {
+        Self { planes, check_range: true }
+    }
+
+    /// These products, of which none will be refused as too large. What is too large depends on the weights, so a
+    /// server that must not learn them could test a guess by bringing such a refusal about.
+    #[must_use]
+    pub fn unchecked(self) -> Self {
+        Self { check_range: false, ..self }
     }
 }

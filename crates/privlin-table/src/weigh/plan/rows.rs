@@ -38,8 +38,18 @@ pub(super) struct IntegerWeights {
 pub(super) enum Arrangement {
     /// Rows of the outputs. `None` is a row of zeros.
     Weighted(Vec<Option<RowId>>),
-    /// A row for each chosen message, which the client then combines.
-    Messages,
+    /// A row for each chosen message, which the client then combines, and rows of zeros up to this height.
+    Messages(usize),
+}
+
+impl Arrangement {
+    /// The number of rows: L in the paper.
+    pub fn height(&self) -> usize {
+        match self {
+            Self::Weighted(rows) => rows.len(),
+            Self::Messages(height) => *height,
+        }
+    }
 }
 
 /// One of an output's rows.
@@ -78,7 +88,7 @@ impl IntegerWeights {
     pub fn minimal(&self) -> Arrangement {
         let heights: Vec<usize> = self.outputs.iter().map(|output| output.split.rows.len()).collect();
         if heights.iter().sum::<usize>() > self.columns {
-            Arrangement::Messages
+            Arrangement::Messages(self.columns)
         } else {
             self.padded(&heights)
         }
@@ -97,14 +107,6 @@ impl IntegerWeights {
         Arrangement::Weighted(rows)
     }
 
-    /// The number of rows: L in the paper.
-    pub fn height(&self, arrangement: &Arrangement) -> usize {
-        match arrangement {
-            Arrangement::Weighted(rows) => rows.len(),
-            Arrangement::Messages => self.columns,
-        }
-    }
-
     /// The rows themselves.
     pub fn rows(&self, arrangement: &Arrangement) -> Vec<Vec<i128>> {
         let weighted = |id: &Option<RowId>| match id {
@@ -114,7 +116,7 @@ impl IntegerWeights {
         let unit = |row: usize| (0..self.columns).map(|column| i128::from(column == row)).collect();
         match arrangement {
             Arrangement::Weighted(rows) => rows.iter().map(weighted).collect(),
-            Arrangement::Messages => (0..self.columns).map(unit).collect(),
+            Arrangement::Messages(height) => (0..*height).map(unit).collect(),
         }
     }
 }

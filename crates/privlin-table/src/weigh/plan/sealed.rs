@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::finish::Finisher;
 use super::products::Products;
 use super::rows::{Arrangement, IntegerWeights, RowLayout};
-use super::shape::{Declared, FixedShape};
+use super::shape::{DeclaredSize, FixedShape};
 use crate::model::decimal::digits;
 use crate::model::description::Description;
 use crate::model::error::{Error, Result};
@@ -83,7 +83,7 @@ impl<'a> SealedPlan<'a> {
 
     /// The number of [`rows`](Self::rows): L in the paper.
     pub fn height(&self, layout: RowLayout) -> usize {
-        self.integers.height(&self.arrangement(layout))
+        self.arrangement(layout).height()
     }
 
     /// The shape of [`RowLayout::Fixed`].
@@ -93,12 +93,18 @@ impl<'a> SealedPlan<'a> {
 
     /// The shape that it would have if the user asked for so many digits.
     pub fn fixed_shape_with_digits(&self, digits: u32) -> FixedShape {
-        FixedShape::new(self.table, self.weights.reserved_outputs(), Declared::Digits(digits))
+        FixedShape::new(self.table, self.weights.reserved_outputs(), DeclaredSize::Digits(digits))
     }
 
     /// Whether the table's names decided how many outputs the file has, so that even a fixed shape depends on them.
     pub fn outputs_depend_on_names(&self) -> bool {
         self.weights.outputs_depend_on_names()
+    }
+
+    /// The fewest outputs that any reading of the file has. That does not depend on the table, and the weights have no
+    /// more cells than so many outputs on all K messages would.
+    pub fn fewest_outputs(&self) -> usize {
+        self.weights.fewest_outputs()
     }
 
     /// The significant digits of the longest weight, after any scaling and rounding.
@@ -134,11 +140,12 @@ impl<'a> SealedPlan<'a> {
         layout: RowLayout,
         answer: std::result::Result<Products, E>,
     ) -> std::result::Result<Results<'a>, E> {
-        if layout == RowLayout::Fixed {
-            self.weights.check_outputs_were_reserved()?;
-        }
         let finisher = self.unseal()?;
-        Ok(finisher.results(&self.integers, &self.arrangement(layout), answer?)?)
+        let arrangement = self.arrangement(layout);
+        if matches!(arrangement, Arrangement::Messages(height) if height < self.integers.columns) {
+            return Err(self.weights.other_way_round().into());
+        }
+        Ok(finisher.results(&self.integers, &arrangement, answer?)?)
     }
 
     /// Looks the names up again, and reports what is wrong with them or with the weights.
@@ -153,6 +160,11 @@ impl<'a> SealedPlan<'a> {
             RowLayout::Minimal => self.integers.minimal(),
             RowLayout::Fixed => {
                 let shape = self.fixed_shape();
+                if self.integers.outputs.len() > shape.outputs {
+                    // The table's names have turned the file round. It then has about as many names as there was room
+                    // for outputs, so the messages themselves fit.
+                    return Arrangement::Messages(shape.rows());
+                }
                 self.integers.padded(&vec![shape.rows_per_output; shape.outputs])
             }
         }

@@ -9,7 +9,7 @@ use crate::model::description::Description;
 
 /// What the user has said about the size of the weights, and so lets a server see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Declared {
+pub(crate) enum DeclaredSize {
     /// A sum or a mean: every weight is 1.
     Ones,
     /// Each output's weights are rounded to so many digits of its largest.
@@ -28,15 +28,15 @@ pub struct FixedShape {
 }
 
 impl FixedShape {
-    pub(super) fn new(table: &Description, outputs: usize, declared: Declared) -> Self {
+    pub(super) fn new(table: &Description, outputs: usize, declared: DeclaredSize) -> Self {
         let splitter = Splitter::new(table);
         let (rows_per_output, largest_weight) = match declared {
-            Declared::Ones => (1, Some(1)),
+            DeclaredSize::Ones => (1, Some(1)),
             // Rounding may carry into one more digit.
-            Declared::Digits(digits) => {
+            DeclaredSize::Digits(digits) => {
                 (splitter.most_rows(digits.saturating_add(1)), POWERS.get(digits as usize).copied())
             }
-            Declared::Nothing => (splitter.most_rows(u32::MAX), None),
+            DeclaredSize::Nothing => (splitter.most_rows(u32::MAX), None),
         };
         let on_all_messages = largest_weight.and_then(|weight| weight.checked_mul(table.messages() as u128));
         let row_total = on_all_messages.unwrap_or(u128::MAX).min(splitter.room());

@@ -27,7 +27,7 @@ use crate::model::decimal::digits;
 use crate::model::error::Role;
 use crate::model::notes::Notes;
 use crate::model::wording::Style;
-use crate::weigh::plan::{Declared, Keep, Weight};
+use crate::weigh::plan::{DeclaredSize, Keep, Weight};
 
 /// The digits of its own that a weight keeps when it is divided by a scale. Such a model is centred as a rule.
 const SCALED_DIGITS: i32 = 10;
@@ -119,12 +119,12 @@ impl Weights {
     }
 
     /// What the user has said about the size of the weights. It never follows from their values.
-    pub(crate) fn declared(&self) -> Declared {
+    pub(crate) fn declared(&self) -> DeclaredSize {
         let has_scales = self.terms.rows.iter().any(|row| row.scale.is_some());
         match (&self.origin, self.settings.digits) {
-            (Origin::List(_), _) if !has_scales => Declared::Ones,
-            (_, Some(digits)) => Declared::Digits(digits.get()),
-            (_, None) => Declared::Nothing,
+            (Origin::List(_), _) if !has_scales => DeclaredSize::Ones,
+            (_, Some(digits)) => DeclaredSize::Digits(digits.get()),
+            (_, None) => DeclaredSize::Nothing,
         }
     }
 

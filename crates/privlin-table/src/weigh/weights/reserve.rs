@@ -7,7 +7,7 @@
 use super::Weights;
 use super::settle::Alternative;
 use super::terms::Terms;
-use crate::model::error::{Cause, Result};
+use crate::model::error::{Cause, Error};
 
 /// The room for outputs, for a file that has more than one reading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub(super) enum Reserved {
     Outputs(usize),
     /// As many as the chosen reading has. The file suggests the reading with more outputs, so reserving those would
     /// show D whenever the other reading is the right one.
-    AsRead,
+    AsRead { fewest: usize },
 }
 
 impl Reserved {
@@ -30,7 +30,8 @@ impl Reserved {
         };
         let by_rows = turned.terms.outputs.len();
         let suggested = if turned.likely { by_rows } else { by_columns };
-        Some(if suggested == by_rows.min(by_columns) { Self::Outputs(suggested) } else { Self::AsRead })
+        let fewest = by_rows.min(by_columns);
+        Some(if suggested == fewest { Self::Outputs(fewest) } else { Self::AsRead { fewest } })
     }
 }
 
@@ -39,21 +40,24 @@ impl Weights {
     pub(crate) fn reserved_outputs(&self) -> usize {
         match self.reserved {
             Some(Reserved::Outputs(count)) => count,
-            Some(Reserved::AsRead) | None => self.terms.outputs.len(),
+            Some(Reserved::AsRead { .. }) | None => self.terms.outputs.len(),
         }
     }
 
     pub(crate) fn outputs_depend_on_names(&self) -> bool {
-        self.reserved == Some(Reserved::AsRead)
+        matches!(self.reserved, Some(Reserved::AsRead { .. }))
     }
 
-    /// Fails if the table's names chose a reading with more outputs than there was room for.
-    pub(crate) fn check_outputs_were_reserved(&self) -> Result<()> {
-        let outputs = self.terms.outputs.len();
-        let reserved = self.reserved_outputs();
-        if outputs <= reserved {
-            return Ok(());
+    pub(crate) fn fewest_outputs(&self) -> usize {
+        match self.reserved {
+            Some(Reserved::Outputs(fewest) | Reserved::AsRead { fewest }) => fewest,
+            None => self.terms.outputs.len(),
         }
-        Err(self.blame_file(Cause::OtherWayRound { outputs, reserved }.into()))
+    }
+
+    /// The error for a reading of which neither the outputs nor the names fit in the room.
+    pub(crate) fn other_way_round(&self) -> Error {
+        let outputs = self.terms.outputs.len();
+        self.blame_file(Cause::OtherWayRound { outputs, reserved: self.reserved_outputs() }.into())
     }
 }
