@@ -4,7 +4,7 @@
 //! send a real description, note when the request begins to arrive, and refuse it.
 
 use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
+use std::net::{Shutdown, TcpListener};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
@@ -38,6 +38,7 @@ fn stand_in(description: Vec<u8>) -> Result<(String, Receiver<Duration>)> {
             } else {
                 pauses.send(arrived - described)?;
                 stream.write_all(b"HTTP/1.1 400 Bad Request\r\ncontent-length: 0\r\n\r\n")?;
+                stream.shutdown(Shutdown::Write)?;
                 // Closing with the request unread would look like a broken connection, and bring it again.
                 thread::spawn(move || std::io::copy(&mut stream, &mut std::io::sink()));
             }

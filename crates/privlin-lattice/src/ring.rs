@@ -116,7 +116,7 @@ pub(crate) fn inverse(value: u64, prime: &Modulus) -> u64 {
     prime.pow(prime.reduce(value), **prime - 2)
 }
 
-/// Reduces numbers of 256 bits, and signed ones, modulo a prime. It has no branch on the number.
+/// Reduces numbers of 256 bits, and signed ones, modulo a prime.
 pub(crate) struct Reducer<'a> {
     prime: &'a Modulus,
     /// 2¹²⁸ modulo the prime.

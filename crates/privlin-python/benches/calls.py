@@ -1,4 +1,4 @@
-"""Measures the package: `python benches/calls.py overhead|workers|front`. It needs a release build.
+"""Measures the package: `python benches/calls.py overhead|workers|encrypted|front`, after a release build.
 
 The tables are random 32-bit integers in 2000 columns, which take as much memory in privlin as in NumPy. The
 query has 8 outputs of 500 columns, with weights of four decimals. What is compared runs in turns.
@@ -118,6 +118,18 @@ def workers(arguments: argparse.Namespace, _: Path) -> None:
         )
 
 
+def encrypted(arguments: argparse.Namespace, _: Path) -> None:
+    """An encrypted query of one output, with weights of 4 digits, on one worker and on two."""
+    with ExitStack() as stack:
+        servers = [served(stack, count, arguments.gigabytes or 1)[0] for count in (1, 2)]
+        clients = [privlin.connect(server.url, encrypt=True, weights_digits=4) for server in servers]
+        one, two = (partial(client.query, weights()["y0"]) for client in clients)
+        result = one()
+        assert result.equals(two())
+        print({key: result.attrs["report"][key] for key in ("promise", "query_bytes", "answer_bytes", "whole_bytes")})
+        in_turns(arguments.runs, one_worker=partial(seconds, one), two_workers=partial(seconds, two))
+
+
 def download(url: str, whole: bool) -> int:
     report = privlin.connect(url, max_download=1 << 40).query(weights(), whole=whole).attrs["report"]
     return int(report["answer_bytes"])
@@ -137,7 +149,7 @@ def front(arguments: argparse.Namespace, _: Path) -> None:
 
 
 def main() -> None:
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (overhead, workers, front)}
+    benchmarks = {benchmark.__name__: benchmark for benchmark in (overhead, workers, encrypted, front)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("benchmark", choices=benchmarks)
     parser.add_argument("--gigabytes", type=float, help="the size of the table [default: 1, and 4 for front]")

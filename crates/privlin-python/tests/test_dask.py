@@ -146,3 +146,12 @@ def test_a_shard_that_is_rebuilt_from_other_values_is_refused(cluster: Client, t
         os.kill(cluster.run(os.getpid)[holder], signal.SIGKILL)
         with pytest.raises(privlin.ServerError, match="the collection has changed"):
             privlin.connect(front.url).sum([0, 2])
+
+
+@pytest.mark.usefixtures("cluster")
+def test_shards_answer_an_encrypted_query() -> None:
+    table = np.random.default_rng(1).integers(-127, 128, (3000, 600), np.int8)
+    with privlin.dask.serve(da.from_array(table, chunks=(1100, 600))) as front:
+        sums = privlin.connect(front.url, encrypt=True).sum([4, 5, 6])
+    assert sums.attrs["report"]["promise"] == "encrypted"
+    assert sums["sum"].tolist() == table[:, 4:7].sum(axis=1).tolist()

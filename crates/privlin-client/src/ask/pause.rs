@@ -34,8 +34,8 @@ pub(super) struct Work {
     pub messages: usize,
     /// The rows of the request's fixed shape.
     pub rows: usize,
-    /// About the field operations that follow for each message.
-    pub steps_per_message: u128,
+    /// About the modular multiplications that turn those rows into requests.
+    pub steps: u128,
 }
 
 impl Pause {
@@ -62,8 +62,7 @@ impl Pause {
 impl Work {
     fn allowed(&self, is_converted: bool) -> Duration {
         let names = PER_NAME * self.messages.max(FEWEST_NAMES) as u128;
-        let weights =
-            (PER_WEIGHT * self.rows as u128 + PER_STEP * self.steps_per_message) * self.messages as u128;
+        let weights = PER_WEIGHT * self.rows as u128 * self.messages as u128 + PER_STEP * self.steps;
         let conversions = if is_converted { (1 + self.rows as u128) * self.messages as u128 } else { 0 };
         let nanoseconds = SLOWNESS * (names + weights) + PER_CONVERSION * conversions;
         Duration::from_nanos(u64::try_from(nanoseconds).unwrap_or(u64::MAX))

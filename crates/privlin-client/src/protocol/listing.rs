@@ -63,6 +63,7 @@ impl Listing {
             sizes.check(&table).map_err(|reason| not_a_description(url, reason))?;
             (table, Codec::version_2(sizes), encrypted)
         };
+        description.check_size().map_err(|error| not_a_description(url, error))?;
         let table = TableId::new(description.messages(), description.length(), &json);
         Ok(Self { description: Arc::new(description), table, codec, offer, bytes: body.len() as u64 })
     }

@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
+use privlin::fields::Goldilocks;
+use privlin::wire::packed;
+use privlin::{Dataset, Matrix};
 use privlin_client::transport::{Download, Listing, Location};
 use privlin_client::{Client, Error, QueryOptions, Result, Service, Source, Warning};
 use privlin_table::Weights;
@@ -145,7 +148,7 @@ fn a_full_disk_is_not_blamed_on_the_servers() {
     assert!(faults[0].contains("left out by this client") && !faults[0].contains("down"), "{faults:?}");
 }
 
-/// A server that sends this as its listing, and nothing in answer to a query.
+/// A server that sends this as its listing, and answers for a table of one cell that holds 1000.
 struct Claims(String);
 
 impl Source for Claims {
@@ -157,8 +160,13 @@ impl Source for Claims {
         Listing::decode("server", 2, self.0.as_bytes(), u64::MAX)
     }
 
-    fn answer(&self, _: &[u8], _: &mut Download<'_>) -> Result<()> {
-        Ok(())
+    fn answer(&self, query: &[u8], download: &mut Download<'_>) -> Result<()> {
+        if self.describe()?.description().length() > 1 {
+            return Ok(());
+        }
+        let dataset = Dataset::new(Matrix::<Goldilocks>::from_rows([[1000]])?)?;
+        let request = packed::Request::decode(query.to_vec(), self.describe()?.table(), 1, usize::MAX)?;
+        request.stream_answer(&[&dataset], |bytes| download.append(bytes))
     }
 }
 
@@ -182,6 +190,14 @@ fn a_name_has_a_limit_and_a_padded_one_matches_only_as_it_is_written() {
     };
     assert!(is_found(&padded(18), "17") && is_found(&padded(4093), &padded(4093)));
     assert!(!is_found(&padded(4093), "17") && !is_found(&format!("a{}b", " ".repeat(500)), "a b"));
+}
+
+#[test]
+fn a_value_beyond_the_description_makes_no_download_of_the_whole_table_fail() {
+    // Whether it is too large for an output depends on the weights, which this way promises to hide.
+    let client = claiming("a", 1, WIDTHS).unwrap();
+    let outcome = client.query(&Weights::sum(["a"]), &QueryOptions::default().whole(true)).unwrap();
+    assert_eq!(csv(&outcome), "sum\n1000\n");
 }
 
 #[test]

@@ -8,6 +8,8 @@ use super::address_space;
 
 const QUERY_ALLOWANCE: u64 = 32 << 20;
 const WORK_ALLOWANCE: u128 = 1 << 38;
+/// The memory for encrypted answers grows by so much for each thread, once that is more than the default limit.
+const ENCRYPTED_PER_THREAD: u64 = 256 << 20;
 const PASSES: u128 = 1024;
 
 /// The server's limits. `None` stands for the default.
@@ -79,10 +81,11 @@ impl Limits {
         let query_bytes =
             self.query_bytes.unwrap_or(QUERY_ALLOWANCE.saturating_add(whole.try_into().unwrap_or(u64::MAX)));
         let mut encrypted = EncryptedLimits::default();
-        let encrypted_memory = encrypted.memory.min(address_space::encrypted_memory());
-        encrypted.memory = encrypted
-            .memory
-            .min(address_space::encrypted_memory() / privlin_kernel::process::threads() as u64);
+        // An answer holds at most its stated memory on each thread, so any one that is within the limit fits the pool.
+        let threads = privlin_kernel::process::threads() as u64;
+        let encrypted_memory =
+            encrypted.memory.max(threads * ENCRYPTED_PER_THREAD).min(address_space::encrypted_memory());
+        encrypted.memory = encrypted_memory / threads;
         encrypted.request_bytes = encrypted.request_bytes.min(query_bytes);
         encrypted.work = self.encrypted_work.unwrap_or(encrypted.work);
         Resolved {

@@ -211,9 +211,7 @@ fn admit_encrypted<'a>(shared: &'a Shared, bytes: Vec<u8>, memory: &Share) -> Re
         ),
         Rejection::Malformed(reason) => Refusal::new(StatusCode::BAD_REQUEST, reason),
     })?;
-    // The stated limit is for one thread. A query within it that takes more than the pool on all threads runs alone.
-    let needed = (job.memory() as u64).min(shared.limits.encrypted_memory);
-    while !memory.try_grow(needed) {
+    while !memory.try_grow(job.memory() as u64) {
         if !shared.encrypted_memory.evict() {
             return Err(Refusal::busy(format_args!("on the memory of encrypted answers under way")));
         }

@@ -27,7 +27,8 @@ pub(super) fn from_system(bytes: &mut [u8]) -> Result<()> {
 impl Parameters {
     /// Encrypts L rows of K weights, one row after another, under a fresh secret.
     ///
-    /// The work is the same whatever the weights are, zeros included.
+    /// It takes the same steps whatever the weights are, zeros included. A compiler may still branch on their signs, so
+    /// a caller whom the server can time should send the request at a moment that it fixed beforehand.
     ///
     /// # Errors
     /// [`Error::Size`] unless there are L·K weights; [`Error::Randomness`]; [`Error::Total`] if a row is beyond the

@@ -7,6 +7,8 @@ use crate::wire::{ANSWER_FRAME, PIECE_FRAME, request_frame};
 
 /// The steps for each point and prime to substitute, divide and add around a key switch.
 const MOVING_STEPS: u128 = 40;
+/// The steps to put a coefficient of the answer together from k residues and to pack it, over k².
+const LIFTING_STEPS: u128 = 12;
 
 /// What the query costs, unless its sums are too long for the server to round exactly.
 pub(super) fn of(layout: &Layout) -> Option<Cost> {
@@ -23,7 +25,11 @@ pub(super) fn of(layout: &Layout) -> Option<Cost> {
         steps += sums(level) * layout.repeats(level) as u128 * (switches.steps() + moving);
     }
     let preparing = products.steps_to_prepare() + keys * switches.steps_to_prepare();
-    let work = (steps * layout.layers as u128 + preparing) * degree / 2;
+    // Each shard prepares the request for itself.
+    let multiplying = (steps * layout.layers as u128 + preparing * layout.shards as u128) * degree / 2;
+    let masks = layout.most_runs(layout.span()) as u128 * degree;
+    let coefficients = (masks + layout.length as u128 * layout.rows as u128) * layout.layers as u128;
+    let work = multiplying + coefficients * LIFTING_STEPS * (layout.primes() as u128).pow(2);
 
     // A thread holds a panel's spectra and the sums', a ciphertext for each level, and the pieces that wait for it.
     let polynomials = PANEL + 2 + 2 * products.own_limbs().max(switches.own_limbs());

@@ -22,6 +22,9 @@ use crate::protocol::{Error, Listing, Request, Result, Warning, printable};
 /// The most bytes that the client uploads, whatever a server offers to take.
 const MOST_REQUEST_BYTES: u64 = 256 << 20;
 
+/// About the modular multiplications of encrypting, for each byte of the request.
+const STEPS_PER_BYTE: u128 = 4;
+
 struct Encrypted {
     request: EncryptedRequest,
     /// Decrypting uses it up.
@@ -105,15 +108,14 @@ impl Encrypted {
         report.answer_bytes = cost.answer_bytes();
 
         let mut weights = Zeroizing::new(vec![0; rows * messages]);
-        // Fresh memory is mapped when it is first written. Here that happens for all of it, and not only where a
-        // weight is, so that encrypting takes as long for any weights.
-        std::hint::black_box(&mut weights[..]).fill(0);
         spread(plan, |row, message, weight| weights[row * messages + message] = weight);
+        let (query, secret) = parameters.encrypt(&weights).map_err(not_open)?;
+        drop(weights);
+        // Encrypting is part of the pause, since the compiled arithmetic branches on the weights.
         if client.is_watched() {
-            pause.finish(&Work { messages, rows, steps_per_message: 0 });
+            pause.finish(&Work { messages, rows, steps: STEPS_PER_BYTE * u128::from(cost.request_bytes()) });
         }
 
-        let (query, secret) = parameters.encrypt(&weights).map_err(not_open)?;
         let request = EncryptedRequest { query, rows, answer_bytes: cost.answer_bytes() };
         report.add_request(&request);
         Ok(Self { request, secret: Some(secret), report })

@@ -61,10 +61,10 @@ impl<'a, F: TableField> Shared<'a, F> {
         report.saving_by_short_weights = saving::<F>(servers, plan, requests.iter().flatten().count());
 
         if client.is_watched() {
-            // Each row of each share takes a step for each value of its polynomial, for each row that it is reduced
+            // Each entry of each share takes a step for each value of its polynomial, for each row that it is reduced
             // by, and a few to be drawn and written.
             let steps = servers.count() as u128 * share_rows * (servers.needed() as u128 + share_rows + 8);
-            pause.finish(&Work { messages: table.messages(), rows, steps_per_message: steps });
+            pause.finish(&Work { messages: table.messages(), rows, steps: steps * table.messages() as u128 });
         }
         let answers = vec![None; servers.count()];
         Ok(Self { client, servers, secret, requests, answers, faults: vec![None; servers.count()], report })

@@ -24,7 +24,7 @@ impl Whole {
         let mut report = Report::new(client, plan, plan.height(RowLayout::Minimal));
         if client.is_watched() {
             let rows = 2 * plan.fewest_outputs().max(FEWEST_OUTPUTS);
-            pause.finish(&Work { messages, rows, steps_per_message: 0 });
+            pause.finish(&Work { messages, rows, steps: 0 });
         }
         let request = client.only_listing().placed_request(&Placement::whole_table(messages), &[])?;
         report.add_request(request.request());

@@ -60,7 +60,6 @@ impl<const VERSION: u64> Stored<VERSION> {
         if names != messages {
             return invalid(format!("it has {names} names for {messages} messages"));
         }
-        self.names.iter().chain([&self.originals]).try_for_each(Strings::check_names)?;
         let labels: usize = self.text.iter().map(|column| column.cells.len()).sum();
         within(labels + names + self.originals.len(), MAX_LABELS, LABELS)?;
         match self.text.iter().find(|column| column.cells.len() != length) {

@@ -53,11 +53,6 @@ impl Strings {
         self.text.len()
     }
 
-    /// Fails if one of them is too long for the name of a message.
-    pub fn check_names(&self) -> Result<()> {
-        within(self.lengths.iter().copied().max().unwrap_or(0) as usize, MAX_NAME_BYTES, NAME_BYTES)
-    }
-
     pub fn into_vec(self) -> Vec<String> {
         let mut rest = &self.text[..];
         let next = |&length: &u32| {
