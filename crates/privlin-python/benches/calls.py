@@ -126,7 +126,12 @@ def encrypted(arguments: argparse.Namespace, _: Path) -> None:
         one, two = (partial(client.query, weights()["y0"]) for client in clients)
         result = one()
         assert result.equals(two())
-        print({key: result.attrs["report"][key] for key in ("promise", "query_bytes", "answer_bytes", "whole_bytes")})
+        print(
+            {
+                key: result.attrs["report"][key]
+                for key in ("promise", "query_bytes", "answer_bytes", "whole_bytes")
+            }
+        )
         in_turns(arguments.runs, one_worker=partial(seconds, one), two_workers=partial(seconds, two))
 
 

@@ -42,7 +42,9 @@ def test_a_dry_run_lists_the_ways_with_their_bytes(server: privlin.Server) -> No
     ways = client.sum(["c3", "c110", "c260"], dry_run=True).attrs["report"]["ways"]
     report = client.sum(["c3", "c110", "c260"]).attrs["report"]
     assert set(ways) == {"sets", "encrypted", "whole"}
-    assert ways["encrypted"]["bytes"] == report["query_bytes"] + report["answer_bytes"] < ways["whole"]["bytes"]
+    assert (
+        ways["encrypted"]["bytes"] == report["query_bytes"] + report["answer_bytes"] < ways["whole"]["bytes"]
+    )
 
 
 def test_a_server_without_encryption_gets_no_query(table: pd.DataFrame, log: list[str]) -> None:

@@ -127,7 +127,9 @@ class Client:
                 # guess at that by the width of its table.
                 stand_in = [1.0] * len(outputs)
                 extras = (None, None, None)
-                self._ask(_native.Weights(names[:1], list(map(str, outputs)), stand_in, extras, rest), None, asking)
+                self._ask(
+                    _native.Weights(names[:1], list(map(str, outputs)), stand_in, extras, rest), None, asking
+                )
             raise InputError(
                 f"the model has {width} features and {holder} has {len(names)} columns: columns= must name one "
                 "for each feature"
