@@ -26,3 +26,18 @@ every_scheme!(goldilocks_grs, Goldilocks, Grs<Goldilocks>, Matrix<Goldilocks>);
 every_scheme!(goldilocks_random, Goldilocks, RandomCode<Goldilocks>, RandomCode<Goldilocks>);
 every_scheme!(gf25, F25, Grs<F25>, Matrix<F25>);
 every_scheme!(bn254, Bn254, Grs<Bn254>, Matrix<Bn254>);
+
+mod characteristic_two {
+    use privlin::fields::{Gf2, Gf256};
+
+    use super::*;
+
+    privlin_harness::test_code!(gf256_grs, Gf256, Grs<Gf256>);
+    test_scheme!(gf256_gpc_pia, Gf256, Grs<Gf256>, GpcPia);
+    test_scheme!(gf256_jplt, Gf256, Grs<Gf256>, Jplt);
+    test_scheme!(gf256_euclid, Gf256, Grs<Gf256>, Euclid);
+    test_scheme!(gf256_cover, Gf256, Matrix<Gf256>, Cover);
+    privlin_harness::test_code!(gf2_grs, Gf2, Grs<Gf2>);
+    test_scheme!(gf2_gpc_pia, Gf2, Grs<Gf2>, GpcPia);
+    test_scheme!(gf2_cover, Gf2, Matrix<Gf2>, Cover);
+}

@@ -1,7 +1,7 @@
-//! Side information: both schemes through the harness, and an exact audit of each of their layouts.
+//! Side information: the schemes through the harness, and an exact audit of each of their layouts.
 
 use privlin::prelude::*;
-use privlin::schemes::{KnownCombination, KnownMessages};
+use privlin::schemes::{GroupAndCode, KnownCombination, KnownMessages};
 use privlin::{Knowledge, Result};
 use privlin_harness::{Verdict, test_scheme};
 use privlin_tests::fields::{F3, Goldilocks};
@@ -16,6 +16,16 @@ test_scheme!(messages_goldilocks, Goldilocks, Grs<Goldilocks>, KnownMessages::ne
 test_scheme!(combination_gf3, F3, Grs<F3>, KnownCombination::new(2));
 #[cfg(feature = "exhaustive")]
 test_scheme!(combination_goldilocks, Goldilocks, Grs<Goldilocks>, KnownCombination::new(3));
+#[cfg(feature = "exhaustive")]
+test_scheme!(groups_goldilocks, Goldilocks, Matrix<Goldilocks>, GroupAndCode::new(2));
+
+#[test]
+fn group_and_code_is_proved_private_for_known_weights() {
+    // Two real groups beside a decoy; one real group of two wanted messages; a code that is more than a sum.
+    for [k, d, m] in [[6, 2, 2], [6, 2, 1], [5, 2, 3]] {
+        assert_proved(exact::<Goldilocks, Matrix<_>, _>(&GroupAndCode::new(m), params(k, d, d)));
+    }
+}
 
 #[track_caller]
 fn assert_messages_private([k, d, l, m]: [usize; 4], parts: &[Part]) {

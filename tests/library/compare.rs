@@ -51,3 +51,10 @@ fn a_sweep_keeps_its_order_reports_its_progress_and_has_gaps_where_a_scheme_refu
     assert!(done.len() > 1 && done.is_sorted() && done.last() == Some(&100));
     assert_eq!(sweep.without(&["jplt"]).names(), ["claims"]);
 }
+
+#[test]
+fn schemes_of_different_types_are_listed_without_a_cast() {
+    let comparison = Comparison::of(params(8, 2, 1), &[&Claims(5), &GpcPia]);
+    assert_eq!(["claims", "gpc-pia"].map(|name| comparison.rows_of(name)), [Some(5), Some(4)]);
+    assert_eq!(Sweep::of(&[params(8, 2, 1)], &[&Claims(5), &GpcPia], |_| {}).comparisons(), [comparison]);
+}

@@ -7,11 +7,14 @@
 
 mod answer;
 mod bad_input;
+mod binary;
 mod codes;
 mod compare;
 mod downloads;
 mod edges;
+mod group_and_code;
 mod layouts;
+mod matrices;
 mod paper;
 mod queries;
 mod samplers;

@@ -31,7 +31,7 @@ pub struct Args {
     /// The number of combinations
     #[arg(short)]
     l: usize,
-    /// The number of messages that the client knows, for side-information and known-combination
+    /// The number of messages that the client knows, for side-information, known-combination and group-and-code
     #[arg(long, value_name = "M")]
     known: Option<usize>,
 }

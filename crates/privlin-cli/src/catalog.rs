@@ -1,6 +1,8 @@
 //! The shipped schemes, by name.
 
-use privlin::schemes::{Cover, Euclid, GpcPia, Ipir, Iplc, Jplt, KnownCombination, KnownMessages};
+use privlin::schemes::{
+    Cover, Euclid, GpcPia, GroupAndCode, Ipir, Iplc, Jplt, KnownCombination, KnownMessages,
+};
 use privlin::{Field, Grs, Matrix, PrivacyScheme, Scheme};
 
 /// A scheme, with what it assumes of V.
@@ -9,8 +11,8 @@ pub enum Entry<F: Field> {
     AnyWeights(Box<dyn PrivacyScheme<F, Matrix<F>>>),
 }
 
-/// The last two are for a client that has side information about `known` messages.
-pub fn entries<F: Field>(known: usize) -> [Entry<F>; 8] {
+/// The last three are for a client that has side information about `known` messages.
+pub fn entries<F: Field>(known: usize) -> [Entry<F>; 9] {
     use Entry::{AnyWeights, RandomWeights};
     [
         RandomWeights(Box::new(GpcPia)),
@@ -21,6 +23,7 @@ pub fn entries<F: Field>(known: usize) -> [Entry<F>; 8] {
         AnyWeights(Box::new(Ipir)),
         RandomWeights(Box::new(KnownMessages::new(known))),
         RandomWeights(Box::new(KnownCombination::new(known))),
+        AnyWeights(Box::new(GroupAndCode::new(known))),
     ]
 }
 

@@ -24,7 +24,9 @@ impl Engine {
         if !backend.is_available() {
             return Err(Error::Unavailable(backend));
         }
-        remembered(modulus, backend, || Self::set_up(modulus, backend, &|backend| backend.methods(modulus)))
+        let offer =
+            |backend: Backend| if modulus.is_odd() { backend.methods(modulus) } else { Ok(Methods::new()) };
+        remembered(modulus, backend, || Self::set_up(modulus, backend, &offer))
     }
 
     /// Takes the methods that `backend` offers. Where it has none for this modulus, it borrows those of its

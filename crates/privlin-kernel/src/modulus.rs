@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use crate::{Error, Result};
 
-/// An odd number from 3 up, of any size. It need not be prime. Clones share their storage.
+/// An odd number from 3 up, of any size, or else [2](Self::two). It need not be prime. Clones share their storage.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Modulus {
     limbs: Arc<[u64]>,
@@ -24,6 +24,15 @@ impl Modulus {
         }
         let words = if len == 1 && limbs[0] >> 32 == 0 { 1 } else { 2 * len };
         Ok(Self { limbs: limbs.into(), words })
+    }
+
+    /// The modulus 2. The vector back ends need an odd modulus, so the portable code computes all its products.
+    pub fn two() -> Self {
+        Self { limbs: [2].into(), words: 1 }
+    }
+
+    pub(crate) fn is_odd(&self) -> bool {
+        self.limbs[0] % 2 == 1
     }
 
     /// Its 64-bit limbs, least significant first. The last is not zero.

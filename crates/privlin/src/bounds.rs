@@ -14,8 +14,9 @@
 //! ```
 
 use num_rational::Ratio;
+use num_traits::float::FloatCore;
 
-use crate::protocol::Params;
+use crate::protocol::{Params, Privacy};
 
 /// Theorem 1: no individually private scheme downloads fewer than L⌊K/D⌋ + min(L, R) rows.
 pub fn converse_rows(params: Params) -> usize {
@@ -29,6 +30,45 @@ pub fn converse_rows(params: Params) -> usize {
 /// The word of a message that no earlier word has touched is independent of those.
 pub fn converse_rows_knowing(params: Params, known: usize) -> usize {
     params.messages().div_ceil(params.support_size().saturating_add(known)).max(params.dimension())
+}
+
+/// For L = D and side information about `known` messages: no individually private linear scheme downloads fewer than
+/// K·D/(D + M) rows, here rounded up. It is Heidarzadeh and Sprintson's bound (arXiv 2202.12229), which
+/// [`GroupAndCode`](crate::schemes::GroupAndCode) meets. `None` for L < D.
+pub fn retrieval_converse_rows(params: Params, known: usize) -> Option<usize> {
+    let support_size = params.support_size() as u128;
+    let rows = (params.messages() as u128 * support_size).div_ceil(support_size + known as u128);
+    (params.dimension() == params.support_size()).then_some(rows as usize)
+}
+
+/// The highest of the bounds above that holds with side information about `known` messages, which may be 0.
+pub fn best_converse_rows(params: Params, known: usize) -> usize {
+    if known == 0 {
+        return converse_rows(params);
+    }
+    converse_rows_knowing(params, known).max(retrieval_converse_rows(params, known).unwrap_or(0))
+}
+
+/// For L = 1 and n `servers` that do not collude, the least mean download in messages: one over the capacity.
+///
+/// It is 1 + 1/n + … + 1/nᵐ. Under joint privacy m = K − D. Under individual privacy m = ⌈K/D⌉ − 1, where R is 0 or
+/// divides D. Both are published by the paper's authors, and at D = 1 are Sun and Jafar's capacity of retrieval.
+/// `None` in every other case, and for fewer than two servers.
+pub fn least_download(params: Params, servers: usize, privacy: Privacy) -> Option<f64> {
+    if params.dimension() > 1 || servers < 2 {
+        return None;
+    }
+    let remainder = params.remainder();
+    let terms = match privacy {
+        Privacy::Joint => params.messages() - params.support_size() + 1,
+        Privacy::Individual if remainder == 0 || params.support_size().is_multiple_of(remainder) => {
+            params.messages().div_ceil(params.support_size())
+        }
+        Privacy::Individual => return None,
+    };
+    let ratio = 1.0 / servers as f64;
+    // Later terms are below the precision of the sum.
+    Some((1.0 - FloatCore::powi(ratio, terms.min(64) as i32)) / (1.0 - ratio))
 }
 
 /// Theorem 2: L⌊K/D⌋ + min(L·R/S, R) rows suffice.

@@ -47,7 +47,8 @@ pub enum Error {
 
     #[error(
         "this type is not a working field: {0}; define one with an odd prime modulus, `#[derive(MontConfig)]` and \
-         `Fp64<MontBackend<_, 1>>` (or a wider `Fp`), not with `SmallFp` or `define_field!`"
+         `Fp64<MontBackend<_, 1>>` (or a wider `Fp`), not with `SmallFp` or `define_field!`; for characteristic 2, \
+         take `fields::Gf2`"
     )]
     BrokenField(FieldFault),
 

@@ -101,3 +101,10 @@ fn a_cover_query_sends_its_weights_once() {
     let request = Request::new(query, TableId::new(messages, 1, b"")).unwrap();
     assert_eq!(request.bytes().len(), framing + matrix + blocks);
 }
+
+#[test]
+#[cfg(feature = "exhaustive")]
+fn queries_and_streamed_answers_survive_the_trip_in_characteristic_two() {
+    round_trips::<privlin::fields::Gf2>();
+    round_trips::<privlin::fields::Gf256>();
+}

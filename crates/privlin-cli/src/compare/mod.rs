@@ -6,8 +6,10 @@ mod range;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use privlin::compare::{Axis, Comparison, SHIPPED, Sweep};
-use privlin::schemes::{Ipir, Iplc, KnownMessages};
+use privlin::compare::{Axis, Comparison, SHIPPED, ServersComparison, Sweep};
+use privlin::fields::Goldilocks;
+use privlin::schemes::{GroupAndCode, Ipir, Iplc, KnownMessages};
+use privlin::servers::{Servers, Shares};
 use privlin::{Params, Scheme};
 
 use self::range::{Share, Sizes};
@@ -28,9 +30,12 @@ pub struct Args {
     /// The number of combinations as a share of D, such as 0.4; L is rounded, and at least 1
     #[arg(long)]
     ratio: Option<Share>,
-    /// Add the scheme for a client that already has M other messages
+    /// Add the schemes for a client that already has M other messages
     #[arg(long, value_name = "M")]
     known: Option<usize>,
+    /// Add shares for N servers that do not collude, and the capacities for so many
+    #[arg(long, value_name = "N", conflicts_with = "plot")]
+    servers: Option<usize>,
     /// Print JSON, not a table or CSV
     #[arg(long)]
     json: bool,
@@ -50,6 +55,26 @@ enum Show {
     Rate,
 }
 
+/// What `--known` and `--servers` add to each comparison.
+#[derive(Clone, Copy)]
+struct Extras {
+    known: Option<usize>,
+    servers: Option<Servers>,
+}
+
+/// The name of [`Shares`] in a comparison.
+const SHARES: &str = "shares";
+
+impl Extras {
+    fn several(self, params: Params) -> Option<ServersComparison> {
+        let servers = self.servers?;
+        Some(
+            ServersComparison::new(params, servers.count())
+                .with::<Goldilocks, _>(SHARES, &Shares::new(servers)),
+        )
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let params =
         |d| Params::new(args.k, d, args.l.or(args.ratio.map(|ratio| ratio.of(d))).unwrap_or_default());
@@ -65,15 +90,23 @@ pub fn run(args: &Args) -> Result<()> {
     let last = params(args.d.last())?;
     let range: Vec<Params> = args.d.values().filter_map(|d| params(d).ok()).collect();
     let (mut schemes, aided) = (SHIPPED.to_vec(), args.known.map(KnownMessages::new));
+    let grouped = GroupAndCode::new(args.known.unwrap_or(0));
     if let Some(aided) = &aided {
         // The smallest D leaves the most room for the known messages.
         aided.rows(range[0])?;
         schemes.push(aided);
+        schemes.push(&grouped);
     }
+    let servers = args.servers.map(|count| Servers::new(count, 1, 0)).transpose()?;
+    let extras = Extras { known: args.known, servers };
     if !args.d.is_range() {
         let comparison = Comparison::new(last, &schemes);
         return files::write_stdout(|out| {
-            if args.json { print::json(out, &comparison) } else { writeln!(out, "{comparison}") }
+            if args.json {
+                print::json(out, &comparison, extras)
+            } else {
+                print::table(out, &comparison, extras)
+            }
         });
     }
 
@@ -82,8 +115,8 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let (mut bar, total) = (progress::bar("planning"), range.len() as u64);
     let sweep = Sweep::new(&range, &schemes, move |done| bar(done as u64, total));
-    // The special cases repeat other schemes' figures, where they have any.
-    let general = sweep.clone().without(&[Iplc.name(), Ipir.name()]);
+    // The special cases have figures at few points of a range, if at any.
+    let general = sweep.clone().without(&[Iplc.name(), Ipir.name(), grouped.name()]);
 
     if let Some(path) = &args.plot {
         let (usual, dimension) = match args.ratio {
@@ -98,7 +131,7 @@ pub fn run(args: &Args) -> Result<()> {
         let svg = general.plot(axis, format!("K = {}, {dimension}{known}", args.k))?;
         files::write_file(path, |file| file.write_all(svg.as_bytes()))?;
     }
-    files::write_stdout(
-        |out| if args.json { print::json_list(out, &sweep) } else { print::csv(out, &general) },
-    )
+    files::write_stdout(|out| {
+        if args.json { print::json_list(out, &sweep, extras) } else { print::csv(out, &general, extras) }
+    })
 }

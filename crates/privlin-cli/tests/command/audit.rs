@@ -7,6 +7,7 @@ fn small_cases_get_the_exact_audit_in_the_smallest_field_that_serves() {
         ("cover -k 5 -d 3 -l 1", "GF(3)", "the posterior 3/5"),
         ("JPLT -k 3 -d 1 -l 1", "GF(3)", "all supports have the same posterior"),
         ("side-information -k 4 -d 1 -l 1 --known 1", "GF(3)", "the posterior 1/4"),
+        ("group-and-code -k 6 -d 2 -l 2 --known 2", "GF(3)", "the posterior 1/3"),
     ] {
         let (stdout, _) = Folder::with(&[]).succeeds(&format!("audit --scheme {args}"));
         assert!(

@@ -88,3 +88,33 @@ fn known_messages_add_a_row_that_leaves_the_capacity_alone() {
     assert!(folder.read("p.svg").contains("side-information"));
     folder.fails_with("compare -k 6 -d 3 -l 1 --known 4", "D + M ≤ K");
 }
+
+#[test]
+fn schemes_with_side_information_are_measured_against_their_own_bound() {
+    let table = compare("-k 30 -d 5 -l 5 --known 20");
+    for (name, excess) in
+        [("converse, M = 20", "1.00×"), ("group-and-code", "1.00×"), ("side-information", "1.67×")]
+    {
+        assert!(table.lines().any(|line| line.starts_with(name) && line.contains(excess)), "{table}");
+    }
+    let found: Value = serde_json::from_str(&compare("-k 30 -d 5 -l 5 --known 20 --json")).unwrap();
+    assert_eq!([&found["converse"], &found["converse_known"], &found["rows"]["group-and-code"]], [30, 6, 6]);
+}
+
+#[test]
+fn servers_add_shares_and_the_capacities_that_are_published() {
+    let servers = |args: &str| serde_json::from_str::<Value>(&compare(args)).unwrap()["servers"].take();
+    let expected = json!({"shares": 4.0, "least_individual": 1.5, "least_joint": 1.75});
+    assert_eq!(servers("-k 4 -d 2 -l 1 --servers 2 --json"), expected);
+    let expected = json!({"shares": 6.0, "least_individual": null, "least_joint": null});
+    assert_eq!(servers("-k 4 -d 2 -l 2 --servers 3 --json"), expected);
+
+    let table = compare("-k 5 -d 3 -l 1 --servers 2");
+    assert!(table.contains("1.7500") && table.contains("listed here for individual privacy"), "{table}");
+    let csv = compare("-k 5 -d 3..3 -l 1 --servers 2");
+    assert!(
+        csv.contains("euclid,shares,least_individual,least_joint\n") && csv.ends_with(",4.0,,1.75\n"),
+        "{csv}"
+    );
+    Folder::with(&[]).fails_with("compare -k 5 -d 3 -l 1 --servers 1", "too few");
+}

@@ -89,6 +89,7 @@ impl Table {
             && cols >= COLUMN_STEP
             && instructions.has_vectors()
             && !self.has_longest_rows()
+            && modulus.is_odd()
             && let Some(montgomery) = Montgomery::new(modulus)
         {
             let (mut weights, mut row) = (Vec::new(), Vec::new());

@@ -1,6 +1,6 @@
 //! What schemes download, side by side: at one choice of K, D and L, or along a range of them.
 //!
-//! Any [`Scheme`] can take part, beside the [`SHIPPED`] ones.
+//! Any [`Scheme`] can take part, beside the [`SHIPPED`] ones. [`ServersComparison`] is for several servers.
 //!
 //! ```
 //! use privlin::Params;
@@ -15,13 +15,15 @@
 
 #[cfg(feature = "plot")]
 mod plot;
+mod servers;
 mod sweep;
 mod table;
 
-use ark_std::{string::String, vec::Vec};
+use ark_std::{collections::BTreeSet, string::String, vec::Vec};
 
 #[cfg(feature = "plot")]
 pub use self::plot::Axis;
+pub use self::servers::ServersComparison;
 pub use self::sweep::Sweep;
 use crate::schemes::{Cover, Euclid, GpcPia, Ipir, Iplc, Jplt};
 use crate::{Knowledge, Params, Privacy, Scheme, bounds};
@@ -67,6 +69,11 @@ impl Comparison {
         Self { params, entries: schemes.iter().filter_map(entry).collect() }
     }
 
+    /// As [`new`](Self::new), for a list of schemes of different types, such as `&[&Mine, &GpcPia]`.
+    pub fn of(params: Params, schemes: &[&dyn Scheme]) -> Self {
+        Self::new(params, schemes)
+    }
+
     /// K, D and L.
     pub fn params(&self) -> Params {
         self.params
@@ -75,6 +82,17 @@ impl Comparison {
     /// The fewest rows that any scheme without side information could download.
     pub fn converse(&self) -> usize {
         bounds::converse_rows(self.params)
+    }
+
+    /// The fewest rows that a scheme could download with side information about `known` messages, by the
+    /// [best bound](bounds::best_converse_rows) that holds for it.
+    pub fn converse_knowing(&self, known: usize) -> usize {
+        bounds::best_converse_rows(self.params, known)
+    }
+
+    /// Each M above 0 that one of the schemes needs, ascending.
+    fn known_counts(&self) -> BTreeSet<usize> {
+        self.entries.iter().map(|entry| entry.knowledge.messages()).filter(|&known| known > 0).collect()
     }
 
     /// The schemes that take the parameters, in the order given.

@@ -1,6 +1,7 @@
 //! A range of comparisons as an SVG picture.
 
 use core::fmt::Display;
+use std::collections::BTreeSet;
 
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
@@ -41,8 +42,8 @@ const STROKES: [(RGBColor, u32); 7] = [
     (RGBColor(0xf0, 0xe4, 0x42), 2),
 ];
 
-struct Curve<'a> {
-    name: &'a str,
+struct Curve {
+    name: String,
     style: ShapeStyle,
     /// A line, or else a dot for each point.
     joined: bool,
@@ -56,7 +57,7 @@ impl Sweep {
         draw(&self.curves(axis), axis, title).map_err(|error| Error::Plot { reason: error.to_string() })
     }
 
-    fn curves(&self, axis: Axis) -> Vec<Curve<'_>> {
+    fn curves(&self, axis: Axis) -> Vec<Curve> {
         let points = |rows: &dyn Fn(&Comparison) -> Option<usize>| {
             let point = |comparison: &Comparison| {
                 let (params, rows) = (comparison.params, rows(comparison).filter(|&rows| rows > 0)? as f64);
@@ -74,17 +75,34 @@ impl Sweep {
         for (name, (colour, width)) in self.names().iter().zip(STROKES.into_iter().cycle()) {
             let (style, points) = (colour.stroke_width(width).filled(), points(&|at| at.rows_of(name)));
             if !points.is_empty() {
-                curves.push(Curve { name, style, joined: (2..=MOST_JOINED).contains(&points.len()), points });
+                curves.push(Curve {
+                    name: name.clone(),
+                    style,
+                    joined: (2..=MOST_JOINED).contains(&points.len()),
+                    points,
+                });
             }
         }
+        let known_counts: BTreeSet<usize> =
+            self.comparisons().iter().flat_map(Comparison::known_counts).collect();
+        for known in known_counts {
+            let points = points(&|at| at.known_counts().contains(&known).then(|| at.converse_knowing(known)));
+            let style = INK.mix(0.45).stroke_width(1).filled();
+            curves.push(Curve {
+                name: format!("converse, M = {known}"),
+                style,
+                joined: points.len() > 1,
+                points,
+            });
+        }
         let (style, points) = (INK.stroke_width(1).filled(), points(&|at| Some(at.converse())));
-        curves.push(Curve { name: "converse", style, joined: points.len() > 1, points });
+        curves.push(Curve { name: "converse".into(), style, joined: points.len() > 1, points });
         curves
     }
 }
 
 /// The last curve has a point at every D.
-fn draw(curves: &[Curve<'_>], axis: Axis, title: impl Display) -> Drawn<String> {
+fn draw(curves: &[Curve], axis: Axis, title: impl Display) -> Drawn<String> {
     let heights = || curves.iter().flat_map(|curve| &curve.points).map(|&(_, height)| height);
     let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(0.0, f64::max));
 
@@ -111,7 +129,7 @@ fn draw(curves: &[Curve<'_>], axis: Axis, title: impl Display) -> Drawn<String> 
         } else {
             right.draw(&Circle::new((20, y + 7), 5, curve.style))?;
         }
-        right.draw_text(curve.name, &(FONT, 20).into_font().color(&INK), (44, y))?;
+        right.draw_text(&curve.name, &(FONT, 20).into_font().color(&INK), (44, y))?;
     }
     page.present()?;
     drop((page, left, right));
@@ -120,7 +138,7 @@ fn draw(curves: &[Curve<'_>], axis: Axis, title: impl Display) -> Drawn<String> 
 
 fn chart<Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>>(
     area: &DrawingArea<SVGBackend<'_>, Shift>,
-    curves: &[Curve<'_>],
+    curves: &[Curve],
     title: impl Display,
     label: &str,
     heights: Y,

@@ -45,6 +45,11 @@ impl Sweep {
         Self { names: schemes.iter().map(|scheme| scheme.name().into()).collect(), comparisons }
     }
 
+    /// As [`new`](Self::new), for a list of schemes of different types, such as `&[&Mine, &GpcPia]`.
+    pub fn of(range: &[Params], schemes: &[&(dyn Scheme + Sync)], progress: impl FnMut(usize)) -> Self {
+        Self::new(range, schemes, progress)
+    }
+
     /// The names of the schemes, in the order given.
     pub fn names(&self) -> &[String] {
         &self.names

@@ -15,17 +15,30 @@ const HEADER: [&str; 7] =
 /// The columns before this one hold words, and are aligned on the left.
 const FIRST_NUMBER: usize = 3;
 
+/// Writes lines of equally many cells, aligned in columns.
+pub(super) fn write_columns(f: &mut fmt::Formatter<'_>, lines: &[Vec<String>]) -> fmt::Result {
+    for line in lines {
+        let cells = line.iter().enumerate().map(|(column, cell)| {
+            let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+            if column < FIRST_NUMBER { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+        });
+        writeln!(f, "{}", cells.collect::<Vec<_>>().join("  "))?;
+    }
+    Ok(())
+}
+
 impl Comparison {
-    fn line(&self, name: &str, privacy: &str, weights: &str, rows: usize) -> [String; 7] {
+    /// A line for `rows`, measured against the bound for `known` messages of side information.
+    fn line(&self, name: &str, privacy: &str, weights: &str, rows: usize, known: usize) -> Vec<String> {
         let saving = 100.0 - 100.0 * rows as f64 / bounds::jplt_rows(self.params) as f64;
-        [
+        vec![
             name.into(),
             privacy.into(),
             weights.into(),
             rows.to_string(),
             // An outsider's scheme may claim no rows at all.
             if rows == 0 { "∞".into() } else { Ratio::new(self.params.dimension(), rows).to_string() },
-            format!("{:.2}×", rows as f64 / self.converse() as f64),
+            format!("{:.2}×", rows as f64 / self.converse_knowing(known) as f64),
             format!("{}%", FloatCore::round(saving) as i64),
         ]
     }
@@ -47,29 +60,30 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut lines = vec![HEADER.map(String::from), self.line("converse", "", "", self.converse())];
-        lines.extend(self.entries.iter().map(|entry| {
-            let weights = if entry.takes_any_weights { "anything" } else { "a random code" };
-            self.line(&entry.name, &entry.privacy.to_string(), weights, entry.rows)
-        }));
+        let mut lines = vec![HEADER.map(String::from).into()];
+        // Each bound heads the schemes that it holds for.
+        for known in core::iter::once(0).chain(self.known_counts()) {
+            let name = if known == 0 { "converse".into() } else { format!("converse, M = {known}") };
+            lines.push(self.line(&name, "", "", self.converse_knowing(known), known));
+            for entry in self.entries.iter().filter(|entry| entry.knowledge.messages() == known) {
+                let weights = if entry.takes_any_weights { "anything" } else { "a random code" };
+                lines.push(self.line(&entry.name, &entry.privacy.to_string(), weights, entry.rows, known));
+            }
+        }
 
         writeln!(f, "{}\n", self.params)?;
-        for line in &lines {
-            let cells = line.iter().enumerate().map(|(column, cell)| {
-                let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-                if column < FIRST_NUMBER { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-            });
-            writeln!(f, "{}", cells.collect::<Vec<_>>().join("  "))?;
-        }
+        write_columns(f, &lines)?;
         writeln!(f)?;
         self.write_capacity(f)?;
-        for entry in self.entries.iter().filter(|entry| entry.knowledge.messages() > 0) {
+        for known in self.known_counts() {
+            let bound = match bounds::retrieval_converse_rows(self.params, known) {
+                Some(_) => "Heidarzadeh and Sprintson's bound for linear schemes",
+                None => "a weak bound, which may be out of reach",
+            };
             write!(
                 f,
-                "\n{} needs side information about M = {} random messages that the server cannot guess. The converse \
-                 and the capacity are for M = 0.",
-                entry.name,
-                entry.knowledge.messages()
+                "\nThat is for M = 0. The schemes under \"converse, M = {known}\" need side information about {known} \
+                 random messages that the server cannot guess, and are measured against {bound}."
             )?;
         }
         Ok(())

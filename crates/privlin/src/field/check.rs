@@ -14,7 +14,7 @@ use super::{basis_element, from_coordinates, from_number, small_modulus};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FieldFault {
-    /// Montgomery form needs an odd modulus; at p = 2, one equals zero.
+    /// Montgomery form needs an odd modulus; at p = 2, one equals zero. [`Gf2`](crate::fields::Gf2) does without it.
     #[error("its modulus is even")]
     EvenModulus,
     /// The modulus has a factor.
@@ -48,7 +48,8 @@ pub(super) fn check_once<F: ark_ff::Field>() -> Result<(), FieldFault> {
 
 fn check<F: ark_ff::Field>() -> Result<(), FieldFault> {
     let require = |holds: bool, fault| if holds { Ok(()) } else { Err(fault) };
-    require(F::BasePrimeField::MODULUS.is_odd(), FieldFault::EvenModulus)?;
+    let is_gf2 = small_modulus::<F>() == Some(2) && F::ONE != F::ZERO;
+    require(is_gf2 || F::BasePrimeField::MODULUS.is_odd(), FieldFault::EvenModulus)?;
     require(!overflows::<F::BasePrimeField>(), FieldFault::WrongArithmetic)?;
     require(computes_like_integers::<F::BasePrimeField>(), FieldFault::WrongArithmetic)?;
     require(is_prime::<F::BasePrimeField>(), FieldFault::CompositeModulus)?;

@@ -15,7 +15,7 @@ use crate::error::{Error, Result, check_shape};
 use crate::sample::{Coins, MAX_ATTEMPTS};
 
 /// A finite field. Implemented for every [`ark_ff::Field`], prime or extension, so a new field needs no more code.
-/// The characteristic must be odd. The arithmetic is arkworks', and the [`prelude`](crate::prelude) brings it in.
+/// The arithmetic is arkworks', and the [`prelude`](crate::prelude) brings it in.
 ///
 /// ```
 /// use privlin::prelude::*;
@@ -88,7 +88,7 @@ pub trait Field: ark_ff::Field {
         Self::from_base_prime_field_elems(coordinates).ok_or(Error::NonCanonicalElement)
     }
 
-    /// A quick check that the type really is a field: arkworks also accepts moduli that are not odd primes, and
+    /// A quick check that the type really is a field: arkworks also accepts moduli that are not prime, and
     /// its `SmallFp` multiplies wrongly for some that are. `privlin-harness` has the thorough form.
     fn self_check() -> Result<()> {
         check::check_once::<Self>().map_err(Error::BrokenField)

@@ -3,12 +3,12 @@
 //! The dealing works on *labels*, so that it depends on the layout alone: the support has the first D, the known
 //! messages the next M, and the other messages the rest.
 
-use ark_std::{collections::BTreeMap, vec, vec::Vec};
+use ark_std::{collections::BTreeMap, vec::Vec};
 
 use super::design::Design;
 use super::{CoverSets, Layout, Part};
 use crate::code::{Coefficients, Grs, MdsCode};
-use crate::error::{Error, Result, check_shape, reserve};
+use crate::error::{Error, Result, check_shape};
 use crate::field::Field;
 use crate::protocol::{Block, Demand, Params, Query};
 use crate::sample::{Coins, shuffle, step, weighted};
@@ -129,7 +129,7 @@ impl Layout {
         Query::new(self.params.messages(), blocks)
     }
 
-    /// The support, the known messages, and then all others.
+    /// The support, the known messages, and then all others, of a demand that must have this layout's parameters.
     fn messages_by_label<F: Field, C: Coefficients<F>>(
         &self,
         demand: &Demand<F, C>,
@@ -139,46 +139,49 @@ impl Layout {
         check_shape("the demand's number of messages K", expected.messages(), found.messages())?;
         check_shape("the demand's support size D", expected.support_size(), found.support_size())?;
         check_shape("the demand's number of combinations L", expected.dimension(), found.dimension())?;
-
-        let mut messages = reserve("messages", expected.messages() as u128)?;
-        messages.extend(demand.support().iter().chain(known));
-        let mut listed = vec![false; expected.messages()];
-        messages.iter().for_each(|&message: &usize| listed[message] = true);
-        messages.extend((0..expected.messages()).filter(|&message| !listed[message]));
-        Ok(messages)
+        demand.messages_by_label(known)
     }
 
-    /// Chooses a part in proportion to its size, puts the support there with a random few of the `known` messages,
-    /// and shuffles the others: the paper's b and π.
+    /// The paper's b and π: chooses a part in proportion to its size, puts the support there, and shuffles the other
+    /// messages. Without side information `known` is 0, and the two steps that serve it do nothing.
     fn deal(&self, known: usize, coins: &mut dyn Coins) -> Result<Deal> {
-        let (params, parts) = (self.params, self.parts().collect::<Vec<_>>());
+        let parts: Vec<Part> = self.parts().collect();
         let sizes: Vec<usize> = parts.iter().map(|part| part.size()).collect();
         let chosen = weighted(&sizes, coins)?;
-        let (d, joined) = (params.support_size(), params.support_size() + parts[chosen].known());
 
         // The labels in a circle, from the first position of the chosen part on.
-        let mut circle: Vec<usize> = (0..params.messages()).collect();
-        for at in d..joined {
-            circle.swap(at, at + coins.below((d + known - at) as u64) as usize);
-        }
-        shuffle(&mut circle[joined..], coins);
-        let of_chosen = circle[..parts[chosen].columns(params)].to_vec();
-        if parts.iter().any(|part| part.columns(params) > part.size()) {
-            // The part before may borrow the first of these, which must then be no likelier to be in the support.
-            shuffle(&mut circle[..sizes[chosen]], coins);
+        let mut circle: Vec<usize> = (0..self.params.messages()).collect();
+        let others = &mut circle[self.params.support_size()..];
+        let joining = parts[chosen].known();
+        bring_forward(&mut others[..known], joining, coins);
+        shuffle(&mut others[joining..], coins);
+
+        if parts.iter().any(|part| part.columns(self.params) > part.size()) {
+            return Ok(self.deal_with_borrowing(chosen, circle, coins));
         }
         circle.rotate_right(sizes[..chosen].iter().sum());
+        Ok(Deal { chosen, labels: circle })
+    }
 
-        let (mut labels, mut start) = (Vec::with_capacity(circle.len()), 0);
+    /// Ends a deal with side information in which a part borrows the messages that follow it in the `circle`.
+    fn deal_with_borrowing(&self, chosen: usize, mut circle: Vec<usize>, coins: &mut dyn Coins) -> Deal {
+        let parts: Vec<Part> = self.parts().collect();
+        let of_chosen = circle[..parts[chosen].columns(self.params)].to_vec();
+        // The part before may borrow the first of these, which must then be no likelier to be in the support.
+        shuffle(&mut circle[..parts[chosen].size()], coins);
+        circle.rotate_right(parts[..chosen].iter().map(|part| part.size()).sum());
+
+        let mut labels = Vec::with_capacity(circle.len());
+        let mut start = 0;
         for (index, part) in parts.iter().enumerate() {
             if index == chosen {
                 labels.extend(&of_chosen);
             } else {
-                labels.extend(circle[start..].iter().chain(&circle).take(part.columns(params)));
+                labels.extend(circle[start..].iter().chain(&circle).take(part.columns(self.params)));
             }
             start += part.size();
         }
-        Ok(Deal { chosen, labels })
+        Deal { chosen, labels }
     }
 
     /// Each part with its design and its share of `labels`.
@@ -189,6 +192,13 @@ impl Layout {
         self.designs().map_while(move |(part, design)| {
             Some((part, design, labels.split_off_mut(..part.columns(self.params))?))
         })
+    }
+}
+
+/// Moves a random `count` of the `known` labels to the front, where they join the support.
+fn bring_forward(known: &mut [usize], count: usize, coins: &mut dyn Coins) {
+    for at in 0..count {
+        known.swap(at, at + coins.below((known.len() - at) as u64) as usize);
     }
 }
 

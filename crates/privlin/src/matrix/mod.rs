@@ -1,5 +1,6 @@
 //! Dense matrices, and row spaces in reduced echelon form.
 
+mod algebra;
 mod echelon;
 mod mds;
 
@@ -54,7 +55,8 @@ impl<F: Field> Matrix<F> {
         Ok(matrix)
     }
 
-    pub(crate) fn zeros(rows: usize, cols: usize) -> Result<Self> {
+    /// The matrix of zeros.
+    pub fn zeros(rows: usize, cols: usize) -> Result<Self> {
         Self::try_from_fn(rows, cols, |_, _| F::ZERO)
     }
 

@@ -10,7 +10,8 @@ use crate::matrix::{Echelon, Matrix};
 /// A set of messages with a row space: the server returns each row's combination of the messages.
 ///
 /// A block is canonical. Its messages ascend and its rows are in reduced echelon form, so neither the order nor the
-/// basis that it was built from can leak.
+/// basis that it was built from can leak. [`Query::answer_to`](super::Query::answer_to) gives the answer to the rows
+/// as they were written.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Block<F> {
     messages: Vec<usize>,

@@ -4,11 +4,11 @@ use ark_std::vec::Vec;
 use core::ops::{Range, RangeInclusive};
 
 use privlin_kernel::integers::{Instructions, Integer, Run};
-use privlin_kernel::{Backend, Kernel, Modulus};
+use privlin_kernel::{Backend, Kernel};
 
 use super::pending::Pending;
 use super::store::Store;
-use super::words::{Words, kernel_error};
+use super::words::{Words, kernel_error, modulus};
 use super::{Answer, Query};
 use crate::error::{Error, Result, check_index, check_nonzero, check_shape};
 use crate::field::Field;
@@ -50,7 +50,7 @@ impl<F: Field> Dataset<F> {
     ///
     /// The bounds are a hint that saves a copy: a write that does not fit widens its message. Writing an element that
     /// is not an integer of 128 bits converts all messages to the form of [`zeros`](Self::zeros). A dataset over an
-    /// extension field has that form from the start.
+    /// extension field or GF(2) has that form from the start.
     ///
     /// ```
     /// # use privlin::{Dataset, Matrix, fields::Goldilocks as F};
@@ -74,7 +74,7 @@ impl<F: Field> Dataset<F> {
         F::self_check()?;
         check_nonzero("the number of messages K", messages)?;
         check_nonzero("the length N of a message", length)?;
-        let modulus = Modulus::new(F::characteristic()).map_err(kernel_error)?;
+        let modulus = modulus::<F>()?;
         let kernel = Kernel::new(&modulus, Backend::best()).map_err(kernel_error)?;
         Ok(Self { store: store()?, kernel, instructions: Instructions::best() })
     }

@@ -1,10 +1,10 @@
 //! What the client wants to compute, and keeps secret from the server.
 
-use ark_std::vec::Vec;
+use ark_std::{vec, vec::Vec};
 
 use super::Params;
 use crate::code::Coefficients;
-use crate::error::{Error, Result, ascending_order, check_index, check_shape};
+use crate::error::{Error, Result, ascending_order, check_index, check_shape, reserve};
 use crate::field::Field;
 use crate::matrix::Matrix;
 use crate::side::SideInformation;
@@ -80,6 +80,20 @@ impl<F: Field, C: Coefficients<F>> Demand<F, C> {
     /// What the client knows of other messages.
     pub fn side_information(&self) -> &SideInformation<F> {
         &self.side
+    }
+
+    /// The support, the `known` messages, and then all others. A scheme deals out *labels*, the positions in this list,
+    /// so that its dealing does not depend on the demand.
+    pub(crate) fn messages_by_label(&self, known: &[usize]) -> Result<Vec<usize>> {
+        let count = self.params.messages();
+        let mut messages: Vec<usize> = reserve("messages", count as u128)?;
+        messages.extend(self.support.iter().chain(known));
+        let mut listed = vec![false; count];
+        for &message in &messages {
+            listed[message] = true;
+        }
+        messages.extend((0..count).filter(|&message| !listed[message]));
+        Ok(messages)
     }
 
     /// K, D and L.

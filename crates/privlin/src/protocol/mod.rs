@@ -7,7 +7,7 @@
 //! - Answering: `pending` walks through a [`Query`], and `tile` computes a part of a packed request, whose matrices
 //!   are in `basis`. Both leave their products in the field to `multiply`.
 //! - Recovering: `recover` finds the combination of the answer's rows that gives the demand, and `gather` applies it
-//!   to an answer that is being streamed.
+//!   to an answer that is being streamed. `written` gives the answer to any rows that a query spans.
 
 mod answer;
 mod basis;
@@ -24,6 +24,7 @@ mod scheme;
 mod store;
 mod tile;
 mod words;
+mod written;
 
 pub use self::answer::Answer;
 pub use self::block::Block;

@@ -3,10 +3,9 @@
 use ark_std::vec::Vec;
 use core::ops::{Range, RangeInclusive};
 
-use privlin_kernel::Modulus;
 use privlin_kernel::integers::{Run, Table};
 
-use super::words::{Words, degree, element_of, integer_of, kernel_error};
+use super::words::{Words, degree, element_of, integer_of, kernel_error, modulus};
 use crate::error::{Result, check_index};
 use crate::field::Field;
 
@@ -23,15 +22,15 @@ pub(super) enum Store<F> {
 }
 
 impl<F: Field> Store<F> {
-    /// Zeros, in narrow storage unless the field is an extension.
+    /// Zeros, in narrow storage unless the field is an extension or GF(2), where 1 and −1 would be one element.
     pub(super) fn narrow(
         bounds: &mut dyn ExactSizeIterator<Item = RangeInclusive<i128>>,
         length: usize,
     ) -> Result<Self> {
-        if degree::<F>() > 1 {
+        let modulus = modulus::<F>()?;
+        if degree::<F>() > 1 || modulus.limbs() == [2] {
             return Words::zeros(bounds.len(), length).map(Self::Words);
         }
-        let modulus = Modulus::new(F::characteristic()).map_err(kernel_error)?;
         Table::zeros(&modulus, bounds, length).map(Self::Narrow).map_err(kernel_error)
     }
 

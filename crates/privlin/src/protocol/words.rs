@@ -28,6 +28,14 @@ pub(super) fn degree<F: Field>() -> usize {
     F::extension_degree() as usize
 }
 
+/// The characteristic, as the kernel's modulus.
+pub(super) fn modulus<F: Field>() -> Result<Modulus> {
+    match F::characteristic() {
+        [2, rest @ ..] if rest.iter().all(|&limb| limb == 0) => Ok(Modulus::two()),
+        limbs => Modulus::new(limbs).map_err(kernel_error),
+    }
+}
+
 /// The kernel's rows that hold the coordinates of one row over `F`.
 pub(super) fn coordinate_rows<F: Field>(row: usize) -> Range<usize> {
     row * degree::<F>()..(row + 1) * degree::<F>()
@@ -45,7 +53,7 @@ pub(super) fn kernel_error(error: KernelError) -> Error {
 impl<F: Field> Words<F> {
     pub(super) fn zeros(rows: usize, cols: usize) -> Result<Self> {
         let too_large = Error::TooLarge { what: "entries", count: rows as u128 * cols as u128 };
-        let modulus = Modulus::new(F::characteristic()).map_err(kernel_error)?;
+        let modulus = modulus::<F>()?;
         let coordinates =
             Rows::zeros(&modulus, rows.saturating_mul(degree::<F>()), cols).or(Err(too_large))?;
         Ok(Self { coordinates, field: PhantomData })
@@ -202,7 +210,7 @@ pub(super) fn kernel_weights<F: Field>(
 
 /// The conversion between the prime field and *centred* integers: those of least magnitude that stand for its elements.
 pub(crate) fn centred<F: Field>() -> Result<Centred> {
-    Ok(Centred::new(&Modulus::new(F::characteristic()).map_err(kernel_error)?))
+    Ok(Centred::new(&modulus::<F>()?))
 }
 
 /// The same as `F::from(value)`, but it avoids a division of 128 bits where the value fits in 64.

@@ -14,8 +14,9 @@ use crate::{
 /// [`Layout::query`] then does the rest of this step.
 ///
 /// 1. It selects a block b, each with probability (its columns)/K, by [`weighted`](crate::sample::weighted).
-/// 2. It draws π, which puts W in block b and [shuffles](crate::shuffle) the other messages.
-/// 3. It builds each block by [`Part::blocks`]: block b from V, and every other from a random MDS matrix, by
+/// 2. It draws π, which puts W in block b and [shuffles](crate::shuffle) the other messages (`deal` in
+///    `layout/deal.rs`).
+/// 3. It builds each block (`build` in `layout/part.rs`): block b from V, and every other from a random MDS matrix, by
 ///    [`MdsCode::sample`]. For i ≤ n, Gᵢ is that matrix itself ([`Part::plain`]). Gₙ₊₁ depends on the case.
 ///
 /// ## Case (i), L ≤ S: [`Part::aligned`]

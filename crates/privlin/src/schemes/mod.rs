@@ -10,12 +10,14 @@
 //! | [`Ipir`], for L = D | K | joint | anything |
 //! | [`KnownMessages`] | planned, about L·K/(D + M) | individual | drawn from a code family |
 //! | [`KnownCombination`], for L = 1 | planned, about K/(D + M) | individual | a random GRS code |
+//! | [`GroupAndCode`], for L = D | K·D/(D + M) | individual | anything |
 //!
-//! The last two are for a client that has side information about M other messages.
+//! The last three are for a client that has side information about M other messages.
 
 mod cover;
 mod euclid;
 mod gpc_pia;
+mod group_and_code;
 mod ipir;
 mod iplc;
 mod jplt;
@@ -25,6 +27,7 @@ mod known_messages;
 pub use self::cover::Cover;
 pub use self::euclid::Euclid;
 pub use self::gpc_pia::GpcPia;
+pub use self::group_and_code::GroupAndCode;
 pub use self::ipir::Ipir;
 pub use self::iplc::Iplc;
 pub use self::jplt::Jplt;

@@ -22,9 +22,10 @@
 mod shares;
 
 use ark_std::vec::Vec;
+use num_bigint::BigUint;
 
 pub use self::shares::{Secret, Shares, subsets};
-use crate::{Answer, Coefficients, Coins, Demand, Error, Field, Matrix, Query, Result};
+use crate::{Answer, Coefficients, Coins, Demand, Error, Field, Matrix, Params, Query, Ratio, Result};
 
 /// The most ways to leave out the spare servers. Recovery may have to try each.
 const MOST_SUBSETS: u128 = 100_000;
@@ -71,10 +72,41 @@ impl Servers {
     }
 }
 
+/// An exact fraction of any size, such as a mean download.
+pub type Fraction = Ratio<BigUint>;
+
+/// The demands of one shape, L × K, that a scheme takes. It hides which of them is asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Demands {
+    /// None: the scheme is not for this K and L.
+    Unsupported,
+    /// Every matrix.
+    Any,
+    /// L whole messages: each row is a single 1, further to the right than that of the row above.
+    Retrieval,
+    /// Every matrix with exactly this many columns that are not zero; D in the paper.
+    SupportOf(usize),
+}
+
+impl Demands {
+    /// Whether they include demands on D messages, given that they are those for this K and L.
+    pub(crate) fn includes(self, params: Params) -> bool {
+        match self {
+            Self::Unsupported => false,
+            Self::Any => true,
+            Self::Retrieval => params.support_size() == params.dimension(),
+            Self::SupportOf(size) => params.support_size() == size,
+        }
+    }
+}
+
 /// A scheme that sends a query to each of several servers.
 ///
 /// It promises that the queries of any [`colluding`](Servers::colluding) servers together have one distribution for
-/// all demands of one shape. So K and L show, and the support, its size and the weights do not.
+/// all [demands](Self::demands) of one shape that it takes. So K and L show, and which of those demands it is does not.
+///
+/// `examples/tian_sun_chen` implements a scheme for retrieval, with pieces and a random download.
 pub trait MultiServerScheme<F: Field> {
     /// What the client keeps between its queries and their answers.
     type Secret;
@@ -83,7 +115,26 @@ pub trait MultiServerScheme<F: Field> {
     fn servers(&self) -> Servers;
 
     /// The most rows that it downloads from one server, for a demand of `dimension` rows.
+    /// A scheme whose rows depend on K is made for one K, and takes no [demands](Self::demands) at any other.
     fn rows(&self, dimension: usize) -> usize;
+
+    /// Which demands of `dimension` rows on `messages` messages it takes; by default, all.
+    fn demands(&self, _messages: usize, _dimension: usize) -> Demands {
+        Demands::Any
+    }
+
+    /// Into how many pieces s it cuts each of `messages` messages; by default, 1.
+    ///
+    /// The servers' dataset then has K·s rows, with piece i of message m in row m·s + i, and the queries are on those.
+    /// The demand stays L × K, and the result has each of its rows in s pieces likewise.
+    fn pieces(&self, _messages: usize) -> usize {
+        1
+    }
+
+    /// If the download is random: the mean number of rows from all servers together, for any demand of this shape.
+    fn expected_rows(&self, _messages: usize, _dimension: usize) -> Option<Fraction> {
+        None
+    }
 
     /// Whether [`recover`](Self::recover) also promises to notice wrong answers, and to outvote as many as there
     /// are spare servers. Otherwise it only does without answers that are missing.
@@ -92,7 +143,7 @@ pub trait MultiServerScheme<F: Field> {
     }
 
     /// A query for each server, in order. `demand` has L rows and a column for each of the K messages, as
-    /// [`Demand::dense`] gives it. It may be zero, and L may exceed K.
+    /// [`Demand::dense`] gives it. Under [`Demands::Any`] it may be zero, and L may exceed K.
     fn queries(&self, demand: &Matrix<F>, coins: &mut dyn Coins) -> Result<(Vec<Query<F>>, Self::Secret)>;
 
     /// The demand times the dataset, from each server's answer, or `None` for one that gave none.

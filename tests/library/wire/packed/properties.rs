@@ -170,3 +170,10 @@ fn whatever_the_decoder_takes_is_the_one_encoding_of_its_request() {
     }
     assert!(taken > 1000, "only {taken} edits gave another request");
 }
+
+#[test]
+#[cfg(feature = "exhaustive")]
+fn requests_and_answers_survive_the_trip_in_characteristic_two() {
+    round_trips::<privlin::fields::Gf2>(100);
+    round_trips::<privlin::fields::Gf256>(30);
+}

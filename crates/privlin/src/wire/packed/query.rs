@@ -136,6 +136,9 @@ fn read_basis<F: Field>(reader: &mut Reader<'_>, table: TableId, budget: &mut Bu
             for _ in 0..rows {
                 row::unpack(reader, what, cols, largest, Some(&mut entries))?;
             }
+            // In characteristic 2, −1 would be a second way to write 1.
+            let is_unique = -F::ONE != F::ONE || !entries.contains(&-1);
+            require(is_unique, start, "in characteristic 2, no integer of a matrix is negative")?;
             let rule = "a row of integers has no common factor, and the first that is not zero is positive";
             require(entries.chunks(cols).all(is_primitive), start, rule)?;
             let ascend = entries.chunks(cols).map(row_order).is_sorted_by(|a, b| a < b);
