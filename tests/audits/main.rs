@@ -16,10 +16,14 @@ mod codes;
 #[cfg(feature = "exhaustive")]
 mod false_fields;
 mod fields;
+mod leakage;
 #[cfg(feature = "exhaustive")]
 mod parts;
+mod retrieval;
 #[cfg(feature = "exhaustive")]
 mod schemes;
+#[cfg(feature = "exhaustive")]
+mod server_slips;
 mod servers;
 mod short;
 mod side;

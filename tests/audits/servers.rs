@@ -3,7 +3,7 @@
 use privlin::rand::{SeedableRng, rngs::StdRng};
 use privlin::servers::{MultiServerScheme, Recovered, Secret, Servers, Shares};
 use privlin::{Answer, Block, Coins, Dataset, Error, Field, Matrix, Query, Result};
-use privlin_harness::{ServersLaw, test_servers};
+use privlin_harness::{ServersAuditor, ServersLaw, Verdict, test_servers};
 use privlin_tests::fields::{F3, F5, Goldilocks};
 
 fn shares(count: usize, colluding: usize, spare: usize) -> Shares {
@@ -25,8 +25,18 @@ fn assert_proved<F: Field>(scheme: Shares) {
 }
 
 #[test]
+fn two_servers_pass_short_audits_of_both_kinds() {
+    let scheme = shares(2, 1, 0);
+    let auditor = ServersAuditor::<F3>::new(&scheme).queries(200);
+    auditor.check(ServersLaw::Recovery).assert();
+    assert_eq!([auditor.exact(2, 1).verdict(), auditor.statistical(3, 1).verdict()], [Verdict::Pass; 2]);
+}
+
+#[test]
+#[cfg(feature = "exhaustive")]
 fn one_of_two_servers_is_proved_to_learn_nothing() {
     assert_proved::<F3>(shares(2, 1, 0));
+    assert_proved::<privlin::fields::Gf2>(shares(2, 1, 0));
 }
 
 #[test]

@@ -163,3 +163,38 @@ fn a_bias_of_five_percent_in_the_choice_of_part_is_caught() {
         |params: Params, part: Part| part.size() * if part.size() > params.support_size() { 21 } else { 20 };
     assert_caught(&Slip { weight, ..FAITHFUL });
 }
+
+/// The points x, a·x + b, a·(a·x + b) + b, …, for a random x.
+fn with_sequence(code: &Grs<F>, a: F, b: F, coins: &mut dyn Coins) -> Result<Grs<F>> {
+    let sequence = std::iter::successors(Some(F::sample(coins)), |&x| Some(a * x + b));
+    with_points(code, sequence.take(code.length()).collect())
+}
+
+#[test]
+fn points_in_geometric_or_congruential_progression_are_caught() {
+    assert_decoy_caught(|_, fresh, _, coins| with_sequence(&fresh, F::sample(coins), F::ZERO, coins));
+    assert_decoy_caught(|_, fresh, _, coins| {
+        with_sequence(&fresh, F::sample(coins), F::sample(coins), coins)
+    });
+}
+
+#[test]
+fn points_in_opposite_pairs_are_caught() {
+    assert_decoy_caught(|_, fresh, _, coins| {
+        let drawn = distinct_elements(&[F::ZERO], fresh.length(), coins)?;
+        with_points(&fresh, drawn.into_iter().flat_map(|x| [x, -x]).take(fresh.length()).collect())
+    });
+}
+
+#[test]
+fn a_uniform_choice_of_part_is_caught_wherever_it_begins() {
+    let weights: [fn(Params, Part) -> usize; 3] = [
+        |params, part| if params.messages() > 50 { 1 } else { part.size() },
+        |params, part| if params.messages() > 512 { 1 } else { part.size() },
+        // Only where the parts differ by a tenth or less.
+        |params, part| if 10 * params.remainder() <= params.support_size() { 1 } else { part.size() },
+    ];
+    for weight in weights {
+        assert!(assert_caught(&Slip { weight, ..FAITHFUL }).messages() > 50);
+    }
+}

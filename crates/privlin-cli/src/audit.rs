@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use clap::builder::PossibleValuesParser;
 use privlin::ark_ff::{self, Fp64, MontBackend, MontConfig};
 use privlin::fields::Goldilocks;
-use privlin::{Field, Knowledge, Params};
+use privlin::{Field, Knowledge, Params, Privacy};
 use privlin_harness::{Verdict, audit, fits_exactly};
 
 use crate::catalog::{Entry, entries, names};
@@ -92,7 +92,14 @@ fn report<F: Field>(entry: &Entry<F>, params: Params) -> Result<ExitCode> {
         }
     };
     let printed = files::write_stdout(|out| {
-        writeln!(out, "{} over GF({}), with V {weights}\n{audit}", entry.scheme().name(), F::order())
+        writeln!(out, "{} over GF({}), with V {weights}\n{audit}", entry.scheme().name(), F::order())?;
+        for (privacy, about) in [(Privacy::Individual, "one message"), (Privacy::Joint, "the whole support")]
+        {
+            if let Some(leakage) = audit.leakage(privacy) {
+                writeln!(out, "about {about}: {leakage}")?;
+            }
+        }
+        Ok(())
     });
     match audit.verdict() {
         Verdict::Pass => printed.map(|()| ExitCode::SUCCESS),

@@ -8,7 +8,7 @@
 pub const FALSE_ALARM_RATE: f64 = 1e-6;
 
 /// How often a leak of the smallest stated size may be missed.
-const MISS_RATE: f64 = 0.01;
+pub(crate) const MISS_RATE: f64 = 0.01;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Evidence {

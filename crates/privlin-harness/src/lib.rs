@@ -14,6 +14,7 @@
 //! ```
 //!
 //! The macros only call [`FieldLaw::check`], [`CodeLaw::check`] and [`Auditor::check`], which return a [`Report`].
+//! [`test_servers!`] and [`ServersAuditor`] do the same for a scheme for several servers.
 //! To judge one choice of K, D and L, call [`audit()`] or set up an [`Auditor`]:
 //!
 //! ```
@@ -30,6 +31,7 @@ mod audit;
 mod classifier;
 mod evidence;
 mod laws;
+mod leakage;
 mod macros;
 mod merge;
 mod servers;
@@ -41,7 +43,8 @@ pub use attackers::{Attacker, View};
 pub use audit::{Audit, Auditor, Leak, Method, Verdict, audit, audit_sequence, fits_exactly};
 pub use evidence::FALSE_ALARM_RATE;
 pub use laws::{CodeLaw, FieldLaw, Report, SchemeLaw};
-pub use servers::ServersLaw;
+pub use leakage::Leakage;
+pub use servers::{ServersAudit, ServersAuditor, ServersLaw, ServersView};
 pub use subject::{Drawn, Known, WeightSource};
 
 #[doc(hidden)]

@@ -139,12 +139,16 @@ fn draw_known(
 type MakeClient<'a, F> =
     dyn Fn(Params, &Scenario<F>, &[usize], &mut dyn Coins) -> Result<Box<dyn Client<F> + 'a>> + 'a;
 
+/// The weight of an ascending support.
+pub(crate) type Prior<'a> = dyn Fn(&[usize]) -> u64 + 'a;
+
 pub(crate) struct Subject<'a, F> {
     pub(crate) scheme: &'a dyn Scheme,
     pub(crate) is_known: bool,
     /// Makes the client for an ascending support.
     pub(crate) client: Box<MakeClient<'a, F>>,
     pub(crate) attackers: Vec<MakeAttacker<'a, F>>,
+    pub(crate) prior: Option<Box<Prior<'a>>>,
 }
 
 impl<'a, F: Field> Subject<'a, F> {
@@ -158,7 +162,7 @@ impl<'a, F: Field> Subject<'a, F> {
                 is_combination.then(|| known.iter().map(|_| F::sample_nonzero(coins)).collect());
             Ok(Box::new((scheme, inform(demand, (known, coefficients))?)))
         });
-        Self { scheme, is_known: C::IS_KNOWN, client, attackers: attackers::shipped() }
+        Self { scheme, is_known: C::IS_KNOWN, client, attackers: attackers::shipped(), prior: None }
     }
 
     /// Known weights are small integers, random elements, and a mean of rank one that leaves a message out.

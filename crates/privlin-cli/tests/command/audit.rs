@@ -34,3 +34,15 @@ fn unknown_schemes_and_refused_parameters_are_named() {
     folder.fails_with("audit --scheme cover -k 4 -d 1 -l 1 --known 1", "leave out --known");
     folder.fails_with("audit --scheme cover -k 2 -d 3 -l 2", "D must not exceed K");
 }
+
+/// The query is one of three pairings, which tells log₂3 bits of the support.
+#[test]
+fn an_exact_audit_prints_the_leak_as_numbers() {
+    let (stdout, _) = Folder::with(&[]).succeeds("audit --scheme cover -k 4 -d 2 -l 1");
+    for line in [
+        "about one message: largest ratio of posterior to prior 1, mutual information 0.000000 bits",
+        "about the whole support: largest ratio of posterior to prior 3, mutual information 1.584963 bits",
+    ] {
+        assert!(stdout.contains(line), "{stdout}");
+    }
+}

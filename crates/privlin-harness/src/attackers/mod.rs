@@ -11,6 +11,7 @@ use privlin::{Block, Echelon, Field, Params, Query};
 
 pub use self::coefficients::{KnownWeights, SchurSquare, SmallCoefficients, SparseRow};
 pub use self::points::CrossRatios;
+pub(crate) use self::points::pivot_point;
 pub use self::shape::{BlockSize, Coverage, MessageIndex};
 
 /// A server that tries to name a message of the support.

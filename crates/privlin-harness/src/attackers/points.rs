@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 use privlin::ark_ff::serial_batch_inversion_and_mul;
-use privlin::{Block, Field};
+use privlin::{Block, Field, Matrix};
 
 use super::{Attacker, View, top_two};
 use crate::subsets::subsets;
@@ -56,12 +56,17 @@ fn points<F: Field>(block: &Block<F>) -> Vec<Placed<F>> {
         echelon.free_columns().take(3).enumerate().map(|(j, column)| (column, [a[(0, j)], a[(1, j)]])),
     );
     if let Some(&third) = echelon.pivots().get(2) {
-        // The reciprocals of three rows of a Cauchy matrix obey one linear relation, which holds the third point.
-        let [u, v] = [0, 1].map(|j| [a[(1, j)] * a[(2, j)], a[(0, j)] * a[(2, j)], a[(0, j)] * a[(1, j)]]);
-        points.push((third, [u[2] * v[1] - u[1] * v[2], u[2] * v[0] - u[0] * v[2]]));
+        points.push((third, pivot_point(a, 2)));
     }
     points.sort_unstable_by_key(|&(column, _)| column);
     points.into_iter().map(|(column, point)| (block.messages()[column], point)).collect()
+}
+
+/// The point of pivot `i`, from 2 on, of the GRS code [I | a], where the first two pivots stand at infinity and 0.
+pub(crate) fn pivot_point<F: Field>(a: &Matrix<F>, i: usize) -> [F; 2] {
+    // The reciprocals of three rows of a Cauchy matrix obey one linear relation, which holds the third point.
+    let [u, v] = [0, 1].map(|j| [a[(1, j)] * a[(i, j)], a[(0, j)] * a[(i, j)], a[(0, j)] * a[(1, j)]]);
+    [u[2] * v[1] - u[1] * v[2], u[2] * v[0] - u[0] * v[2]]
 }
 
 fn cross_ratios<F: Field>(points: &[Placed<F>]) -> Vec<([usize; 4], F)> {

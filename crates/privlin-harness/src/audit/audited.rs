@@ -9,11 +9,14 @@ use privlin::{Coins, Echelon, Field, Matrix, Params, Query, Result, Scheme};
 use crate::attackers::{Attacker, View};
 use crate::classifier::{Reader, Sketch};
 use crate::merge::Bytes;
-use crate::subject::{Scenario, Subject};
+use crate::subject::{Prior, Scenario, Subject};
 
 /// A scheme, with a field, a kind of weights, and attackers.
 pub(crate) trait Audited {
     fn scheme(&self) -> &dyn Scheme;
+
+    /// `None` for the uniform prior.
+    fn prior(&self) -> Option<&Prior<'_>>;
 
     fn check_field(&self) -> Result<()>;
 
@@ -87,6 +90,10 @@ fn inline(matrix: &dyn std::fmt::Display) -> String {
 impl<F: Field> Audited for Subject<'_, F> {
     fn scheme(&self) -> &dyn Scheme {
         self.scheme
+    }
+
+    fn prior(&self) -> Option<&Prior<'_>> {
+        self.prior.as_deref()
     }
 
     fn check_field(&self) -> Result<()> {

@@ -51,7 +51,7 @@ impl<'a, F: Field> Auditor<'a, F> {
 
     /// The queries that the statistical audit draws for each case; by default 15,000/K, and at least 200.
     ///
-    /// With it set, [`check`](Self::check) leaves out its long audit of the choice of part.
+    /// With it set, [`check`](Self::check) leaves out its long audits of the choice of part.
     pub fn queries(mut self, queries: u64) -> Self {
         self.settings.queries = Some(queries);
         self
@@ -73,6 +73,15 @@ impl<'a, F: Field> Auditor<'a, F> {
     /// Adds parameters at which [`check`](Self::check) tests every law, beside its own.
     pub fn case(mut self, params: Params) -> Self {
         self.settings.cases.push(params);
+        self
+    }
+
+    /// Takes each support, which ascends, with a probability in proportion to its `weight`, in place of uniformly.
+    ///
+    /// The exact audit then holds the posteriors against this prior, and [measures](Audit::leakage) the leak. The
+    /// statistical audit needs the uniform prior, and is inconclusive.
+    pub fn prior(mut self, weight: impl Fn(&[usize]) -> u64 + 'a) -> Self {
+        self.subject.prior = Some(Box::new(weight));
         self
     }
 

@@ -80,9 +80,24 @@ pub(super) fn statistical(admits: &dyn Fn(Params) -> bool) -> Vec<(Params, u64)>
     small.chain(LARGE.iter().filter_map(|&(case, queries)| Some((nearest(case, admits)?, queries)))).collect()
 }
 
-/// The cheapest case with unequal parts that a scheme takes.
-pub(super) fn unequal_parts(admits: &dyn Fn(Params) -> bool) -> Option<Params> {
-    [[5, 2, 1], [7, 3, 1], [11, 4, 2]].into_iter().find_map(|case| nearest(case, admits))
+/// Larger cases with unequal parts, each with the bias in the choice of part that is sought there. Each bias is below
+/// that of choosing uniformly among the paper's parts, which are given.
+const UNEQUAL: [([usize; 3], f64); 4] = [
+    ([63, 6, 1], 1.25),    // 9 and nine of 6
+    ([105, 20, 2], 1.15),  // 25 and four of 20
+    ([210, 100, 1], 1.08), // 110 and 100
+    ([1000, 400, 1], 1.3), // 600 and 400
+];
+
+/// The cases with unequal parts that a scheme takes, with their biases. The cheapest is held to one of 5%.
+pub(super) fn unequal_parts(admits: &dyn Fn(Params) -> bool) -> Vec<(Params, f64)> {
+    let cheapest = [[5, 2, 1], [7, 3, 1], [11, 4, 2]].into_iter().find_map(|case| nearest(case, admits));
+    let larger = UNEQUAL.iter().filter_map(|&([k, d, l], bias)| Some((Params::new(k, d, l).ok()?, bias)));
+    cheapest
+        .map(|params| (params, 1.05))
+        .into_iter()
+        .chain(larger.filter(|&(params, _)| admits(params)))
+        .collect()
 }
 
 fn has_a_secret(params: &Params) -> bool {

@@ -1,17 +1,13 @@
 //! The exact audit: every outcome of the coins for every support, and posteriors as fractions.
 
-use std::collections::BTreeMap;
-
-use hashbrown::HashMap;
-use num_bigint::BigUint;
-use num_integer::Integer;
-use privlin::{Params, Privacy, Ratio};
+use privlin::{Params, Privacy};
 
 use super::audited::{Prepare, Seen};
 use super::meter::Meter;
-use super::report::{Finding, Leak};
+use super::report::{Finding, Leak, Leakages};
+use crate::leakage::{Channel, Question, Worst};
 use crate::merge::{Fraction, Merging, Steps, multiply};
-use crate::subject::random_support;
+use crate::subject::{Prior, random_support};
 use crate::subsets::{count, subsets};
 use crate::walk::{Probe, Walk, rng};
 
@@ -41,46 +37,89 @@ pub(super) fn estimate(params: Params, budget: f64, prepare: &Prepare<'_>, steps
     mean
 }
 
-/// A probability of `outcomes`/`odds` that one support gives one view.
-struct Share {
-    support: usize,
-    odds: u128,
-    outcomes: u128,
+/// What is to be proved.
+#[derive(Clone, Copy)]
+pub(super) struct Claim<'a> {
+    pub(super) params: Params,
+    pub(super) privacy: Privacy,
+    /// `None` for the uniform prior.
+    pub(super) prior: Option<&'a Prior<'a>>,
+}
+
+/// The end of a walk. It has numbers if it went through every outcome.
+pub(super) struct Walked {
+    pub(super) finding: Finding,
+    pub(super) leakages: Option<Box<Leakages>>,
+}
+
+impl Walked {
+    /// The first finding that is no proof, and the largest numbers. It stops at a walk that has none.
+    pub(super) fn worst_of(walks: impl Iterator<Item = Self>) -> Self {
+        let mut worst = Self { finding: Finding::Proved, leakages: None };
+        for walked in walks {
+            if matches!(worst.finding, Finding::Proved) {
+                worst.finding = walked.finding;
+            }
+            let Some(leakages) = walked.leakages else { return Self { leakages: None, ..worst } };
+            worst.leakages = Some(match worst.leakages {
+                Some(so_far) => Box::new(so_far.max(*leakages)),
+                None => leakages,
+            });
+        }
+        worst
+    }
 }
 
 /// Walks every outcome. `known` is the print of V, if the server knows it.
 pub(super) fn run(
-    params: Params,
-    privacy: Privacy,
+    claim: Claim<'_>,
     known: &str,
     prepare: &Prepare<'_>,
     steps: &Steps,
     meter: &mut Meter<'_>,
-) -> Finding {
-    let (mut indices, mut views) = (HashMap::new(), Vec::new());
-    let mut shares: Vec<Vec<Share>> = Vec::new();
+) -> Walked {
+    let unfinished = |finding| Walked { finding, leakages: None };
+    let mut channel = Channel::default();
+    let mut views = Vec::new();
     let mut supports = Vec::new();
-    for support in subsets(params.messages(), params.support_size()) {
+    let mut weights = Vec::new();
+    for support in subsets(claim.params.messages(), claim.params.support_size()) {
+        let weight = claim.prior.map_or(1, |prior| prior(&support));
+        if weight == 0 {
+            continue;
+        }
         let walked = walk(&support, prepare, steps, meter, &mut |seen, probability| {
-            let view = *indices.entry(seen.bytes()).or_insert(shares.len());
-            if view == shares.len() {
-                shares.push(Vec::new());
+            if channel.record(supports.len(), seen.bytes(), probability) {
                 views.push(seen);
             }
-            add(&mut shares[view], supports.len(), probability);
         });
         if let Err(finding) = walked {
-            return finding;
+            return unfinished(finding);
         }
         supports.push(support);
+        weights.push(weight);
     }
-    let Some(Worst { privacy, view, messages, posterior, prior }) =
-        judge(params, privacy, &supports, &shares)
-    else {
-        return Finding::Proved;
+    if supports.is_empty() {
+        return unfinished(Finding::Inconclusive("the prior gives no support any weight".into()));
+    }
+
+    let individual = channel.measure(&weights, Question::Member(&supports));
+    let joint = channel.measure(&weights, Question::Secret);
+    let leak = |privacy, messages, Worst { view, posterior, prior, .. }| {
+        let query = format!("{known}{}", views[view].print());
+        Leak::Posterior { privacy, query, messages, posterior, prior }.into()
     };
-    Leak::Posterior { privacy, query: format!("{known}{}", views[view].print()), messages, posterior, prior }
-        .into()
+    let finding = match (individual.worst, joint.worst) {
+        (Some(worst), _) => leak(Privacy::Individual, vec![worst.event], worst),
+        (_, Some(worst)) if claim.privacy != Privacy::Individual => {
+            leak(Privacy::Joint, supports[worst.event].clone(), worst)
+        }
+        _ => Finding::Proved,
+    };
+    Walked {
+        finding,
+        leakages: Some(Box::new(Leakages { individual: individual.leakage, joint: joint.leakage })),
+    }
 }
 
 fn walk(
@@ -112,59 +151,4 @@ fn walk(
             return Ok(());
         }
     }
-}
-
-fn add(shares: &mut Vec<Share>, support: usize, (outcomes, odds): Fraction) {
-    match shares
-        .iter_mut()
-        .rev()
-        .take_while(|share| share.support == support)
-        .find(|share| share.odds == odds)
-    {
-        Some(share) => share.outcomes += outcomes,
-        None => shares.push(Share { support, odds, outcomes }),
-    }
-}
-
-/// The likeliest message or support, given any view.
-struct Worst {
-    privacy: Privacy,
-    view: usize,
-    messages: Vec<usize>,
-    posterior: Ratio<BigUint>,
-    prior: Ratio<BigUint>,
-}
-
-/// Posteriors have the prior as their mean, so all equal it exactly when none is above it.
-fn judge(params: Params, claim: Privacy, supports: &[Vec<usize>], views: &[Vec<Share>]) -> Option<Worst> {
-    let mut units: BTreeMap<u128, BigUint> =
-        views.iter().flatten().map(|share| (share.odds, BigUint::ZERO)).collect();
-    let common = units.keys().fold(BigUint::from(1u8), |common, &odds| common.lcm(&odds.into()));
-    units.iter_mut().for_each(|(&odds, unit)| *unit = &common / odds);
-
-    let worst = |privacy: Privacy, prior: Ratio<BigUint>| {
-        let (mut worst, mut highest) = (None, prior.clone());
-        for (view, shares) in views.iter().enumerate() {
-            let (mut total, mut masses) = (BigUint::ZERO, BTreeMap::<&[usize], BigUint>::new());
-            for share in shares {
-                let (mass, support) = (&units[&share.odds] * share.outcomes, &supports[share.support]);
-                let size = if privacy == Privacy::Individual { 1 } else { support.len() };
-                support.chunks(size).for_each(|messages| *masses.entry(messages).or_default() += &mass);
-                total += mass;
-            }
-            for (messages, mass) in masses {
-                if &mass * highest.denom() > &total * highest.numer() {
-                    highest = Ratio::new(mass, total.clone());
-                    worst = Some((view, messages.to_vec()));
-                }
-            }
-        }
-        worst.map(|(view, messages)| Worst { privacy, view, messages, posterior: highest, prior })
-    };
-    let individual =
-        worst(Privacy::Individual, Ratio::new(params.support_size().into(), params.messages().into()));
-    if individual.is_some() || claim == Privacy::Individual {
-        return individual;
-    }
-    worst(Privacy::Joint, Ratio::new(1u8.into(), supports.len().into()))
 }

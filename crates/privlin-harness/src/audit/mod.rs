@@ -72,6 +72,15 @@ pub fn audit_sequence<F: Field>(
     };
     let mut silent = |_| {};
     let mut meter = Meter::new(outcomes, &mut silent);
-    let finding = exact::run(params, privacy, "", prepare, &Steps::new(0), &mut meter);
-    Ok(Audit { params, privacy, method: Method::Exact, queries: meter.done, finding })
+    let claim = exact::Claim { params, privacy, prior: None };
+    let exact::Walked { finding, leakages } = exact::run(claim, "", prepare, &Steps::new(0), &mut meter);
+    Ok(Audit {
+        params,
+        privacy,
+        method: Method::Exact,
+        queries: meter.done,
+        finding,
+        is_uniform: true,
+        leakages,
+    })
 }

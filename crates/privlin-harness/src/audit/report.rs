@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 use privlin::{Error, Params, Privacy, Ratio};
 
 use crate::evidence::{Evidence, FALSE_ALARM_RATE};
+use crate::leakage::Leakage;
 
 /// An audit's judgement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +113,19 @@ impl From<Leak> for Finding {
     }
 }
 
+/// What a query tells of a single message, and of the whole support.
+#[derive(Clone, Debug)]
+pub(super) struct Leakages {
+    pub(super) individual: Leakage,
+    pub(super) joint: Leakage,
+}
+
+impl Leakages {
+    pub(super) fn max(self, other: Self) -> Self {
+        Self { individual: self.individual.max(other.individual), joint: self.joint.max(other.joint) }
+    }
+}
+
 /// The result of one audit at one choice of K, D and L. It prints as a verdict with its evidence.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -121,6 +135,9 @@ pub struct Audit {
     pub(super) method: Method,
     pub(super) queries: u64,
     pub(super) finding: Finding,
+    /// Whether the prior is uniform.
+    pub(super) is_uniform: bool,
+    pub(super) leakages: Option<Box<Leakages>>,
 }
 
 impl Audit {
@@ -154,6 +171,16 @@ impl Audit {
             Finding::Leak(leak) => Some(leak),
             _ => None,
         }
+    }
+
+    /// After an exact audit that walked every outcome: how much a query tells, whatever the scheme claims.
+    ///
+    /// For [`Privacy::Individual`] that is of whether one message is in the support, and each number is the largest
+    /// over the messages. For [`Privacy::Joint`] it is of the whole support. With known weights, each number is the
+    /// largest over the matrices that were tried.
+    pub fn leakage(&self, about: Privacy) -> Option<&Leakage> {
+        let leakages = self.leakages.as_ref()?;
+        Some(if about == Privacy::Individual { &leakages.individual } else { &leakages.joint })
     }
 
     /// After a statistical pass: the hit rate nearest D/K at which an attacker who guesses on every query would have
@@ -216,6 +243,9 @@ impl fmt::Display for Audit {
         match &self.finding {
             Finding::NothingToHide => {
                 write!(f, "every message is in the support, so there is nothing to hide")
+            }
+            Finding::Proved if !self.is_uniform => {
+                write!(f, "over all {queries} outcomes, every posterior is the prior that was given")
             }
             Finding::Proved if *privacy == Privacy::Individual => {
                 write!(f, "over all {queries} outcomes, every message has the posterior {}", Ratio::new(d, k))

@@ -85,18 +85,21 @@ impl Session<'_> {
         );
         cases.retain(|&(params, _)| is_open(params));
         // A caller who sets the number of queries has said how long the audit may take.
-        let unequal = cases::unequal_parts(&admits)
-            .filter(|&params| is_open(params) && self.settings.queries.is_none());
+        let mut unequal =
+            if self.settings.queries.is_none() { cases::unequal_parts(&admits) } else { Vec::new() };
+        unequal.retain(|&(params, _)| is_open(params) && self.audited.prior().is_none());
 
-        let among = cases.len() + 1;
+        let among = cases.len() + unequal.len();
         let has_leak = |audits: &[Audit]| audits.last().is_some_and(|audit| audit.leak().is_some());
         for (params, queries) in cases {
             if !has_leak(&audits) {
                 audits.extend(self.statistical_among(params, queries, among));
             }
         }
-        if let Some(params) = unequal.filter(|_| !has_leak(&audits)) {
-            audits.extend(self.choice_of_part(params, among));
+        for (params, bias) in unequal {
+            if !has_leak(&audits) {
+                audits.extend(self.choice_of_part(params, bias, among));
+            }
         }
         audits
     }
@@ -148,16 +151,17 @@ impl Session<'_> {
     }
 
     fn walk(&mut self, params: Params, budget: u64, expected: u64, steps: &Steps) -> Result<Audit> {
-        let (demands, privacy) = (self.audited.exact_demands(params)?, self.audited.scheme().privacy());
+        let audited = self.audited;
+        let demands = audited.exact_demands(params)?;
+        let claim = exact::Claim { params, privacy: audited.scheme().privacy(), prior: audited.prior() };
         let mut meter =
             self.meter((budget as f64 / self.size(params)?.weight()) as u64, self.settings.exact_time_limit);
         meter.expected = expected;
-        let mut findings = demands
-            .iter()
-            .map(|(known, prepare)| exact::run(params, privacy, known, prepare, steps, &mut meter));
-        let finding = findings.find(|finding| !matches!(finding, Finding::Proved)).unwrap_or(Finding::Proved);
+        let walks =
+            demands.iter().map(|(known, prepare)| exact::run(claim, known, prepare, steps, &mut meter));
+        let exact::Walked { finding, leakages } = exact::Walked::worst_of(walks);
         let queries = meter.done;
-        Ok(self.report(params, Method::Exact, queries, finding))
+        Ok(Audit { leakages, ..self.report(params, Method::Exact, queries, finding) })
     }
 
     /// One of `among` audits that share the false-alarm rate.
@@ -166,6 +170,10 @@ impl Session<'_> {
             (self.size(params)?, self.audited, self.settings);
         if params.support_size() == params.messages() {
             return Ok(self.report(params, Method::Exact, 0, Finding::NothingToHide));
+        }
+        if audited.prior().is_some() {
+            let reason = "only the exact audit takes a prior that is not uniform".into();
+            return Ok(self.report(params, Method::Statistical, 0, Finding::Inconclusive(reason)));
         }
         let overruns =
             |limit: Duration| entries > MAX_ENTRIES || operations > limit.as_secs_f64() * OPERATIONS_A_SECOND;
@@ -183,16 +191,18 @@ impl Session<'_> {
     }
 
     /// `None` if the scheme's blocks are all of one size.
-    fn choice_of_part(&mut self, params: Params, among: usize) -> Option<Audit> {
+    fn choice_of_part(&mut self, params: Params, bias: f64, among: usize) -> Option<Audit> {
         let (mut trials, seed) = (self.audited.trials(params).ok()?, self.settings.seed);
         let mut meter = self.meter(part_choice::MAX_QUERIES, self.settings.time_limit);
-        let finding = part_choice::run(&mut *trials, params, seed, among, &mut meter)?;
+        let finding = part_choice::run(&mut *trials, params, bias, seed, among, &mut meter)?;
         let queries = meter.done;
         Some(self.report(params, Method::Statistical, queries, finding))
     }
 
     fn report(&mut self, params: Params, method: Method, queries: u64, finding: Finding) -> Audit {
         (self.progress)(1.0);
-        Audit { params, privacy: self.audited.scheme().privacy(), method, queries, finding }
+        let privacy = self.audited.scheme().privacy();
+        let is_uniform = self.audited.prior().is_none();
+        Audit { params, privacy, method, queries, finding, is_uniform, leakages: None }
     }
 }

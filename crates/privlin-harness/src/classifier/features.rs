@@ -40,6 +40,7 @@ pub(super) enum Source {
     SimpleRatio,
     SimplePoints,
     SmallWeights,
+    Relations,
 }
 
 impl Source {
@@ -62,6 +63,7 @@ impl Source {
             Self::Reciprocals => "whether a block is a GRS code",
             Self::Character => "the multiplicative character of a weight",
             Self::SimpleRatio | Self::SmallWeights => "weights that are small integers",
+            Self::Relations => "points or weights that are related to each other",
             Self::SimplePoints => "evaluation points that are small integers",
         }
     }
@@ -207,7 +209,7 @@ impl Extractor {
 }
 
 /// 0, 1, 2, 3 and then one value for each doubling.
-fn coarse(count: u64) -> u64 {
+pub(crate) fn coarse(count: u64) -> u64 {
     if count < 4 { count } else { 2 + u64::from(count.ilog2()) }
 }
 

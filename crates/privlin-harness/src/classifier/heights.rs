@@ -17,7 +17,7 @@ pub(super) fn largest_quotient_bits(p: &[u64], x: &[u64]) -> u64 {
 
 /// The bits of the smallest t found for which t, t·x and t·y are all small modulo p. For random x and y that is two
 /// thirds of the bits of p. It shows weights of half those bits, which no single ratio does.
-pub(super) fn joint_height(p: u64, x: u64, y: u64) -> u64 {
+pub(crate) fn joint_height(p: u64, x: u64, y: u64) -> u64 {
     // Each remainder is ±t·x.
     let ((mut above, mut remainder), (mut before, mut t), mut least) = ((p, x), (0, 1), p);
     while remainder > 0 && t < least {

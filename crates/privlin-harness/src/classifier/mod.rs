@@ -7,12 +7,14 @@
 mod features;
 mod heights;
 mod readings;
+mod relations;
 
 use hashbrown::HashMap;
 
-pub(crate) use self::features::Sketch;
 use self::features::{Extractor, Feature, Holder};
-pub(crate) use self::readings::Reader;
+pub(crate) use self::features::{Sketch, coarse};
+pub(crate) use self::heights::joint_height;
+pub(crate) use self::readings::{Reader, character_exponent, first_coordinate, simplicity};
 use crate::evidence::divergence;
 
 /// No more features are counted than this.

@@ -7,12 +7,16 @@ use num_bigint::BigUint;
 use privlin::ark_ff::{PrimeField, serial_batch_inversion_and_mul};
 use privlin::{Block, Echelon, Field, Matrix};
 
-use super::features::{BlockSketch, Reading, Sketch, Source};
+use super::features::{BlockSketch, Reading, Sketch, Source, coarse};
 use super::heights::{joint_height, largest_quotient_bits};
+use super::relations::{coincidences, j_invariant};
 use crate::attackers::View;
 
 /// How many blocks of a query are read.
 const MAX_BLOCKS: usize = 128;
+
+/// In how many blocks of a query relations among the points are sought.
+const MAX_RELATED_BLOCKS: usize = 16;
 
 /// How many entries of a block's first row are read, and how many rows are searched for zeros.
 const MAX_ENTRIES: usize = 72;
@@ -22,7 +26,7 @@ const CHARACTERS: u64 = 8 * 3 * 5 * 7;
 
 pub(crate) struct Reader {
     hasher: DefaultHashBuilder,
-    /// The limbs of (q − 1)/gcd(q − 1, `CHARACTERS`).
+    /// See [`character_exponent`].
     exponent: Vec<u64>,
 }
 
@@ -33,11 +37,15 @@ struct Quotient<F> {
     value: [F; 2],
 }
 
+/// The limbs of (q − 1)/gcd(q − 1, `CHARACTERS`). That power of an element holds all those characters of it.
+pub(crate) fn character_exponent(order: &BigUint) -> Vec<u64> {
+    let units = order - 1u8;
+    (&units / num_integer::gcd(units.clone(), CHARACTERS.into())).to_u64_digits()
+}
+
 impl Reader {
     pub(crate) fn new(order: &BigUint) -> Self {
-        let units = order - 1u8;
-        let exponent = &units / num_integer::gcd(units.clone(), CHARACTERS.into());
-        Self { hasher: DefaultHashBuilder::default(), exponent: exponent.to_u64_digits() }
+        Self { hasher: DefaultHashBuilder::default(), exponent: character_exponent(order) }
     }
 
     pub(crate) fn sketch<F: Field>(&self, view: &View<'_, F>) -> Sketch {
@@ -56,6 +64,11 @@ impl Reader {
                     sketch.add_measure(Source::SimplePoints, &columns, simplicity(value));
                 }
                 sketch.readings.push(self.reading(source, &columns, value));
+            }
+            if sketches.len() < MAX_RELATED_BLOCKS
+                && let Some(count) = coincidences(block.echelon().free())
+            {
+                sketch.add_measure(Source::Relations, &[], coarse(count));
             }
             sketches.push(sketch);
         }
@@ -105,12 +118,12 @@ impl Reader {
     }
 }
 
-fn first_coordinate<F: Field>(element: F) -> <F::BasePrimeField as PrimeField>::BigInt {
+pub(crate) fn first_coordinate<F: Field>(element: F) -> <F::BasePrimeField as PrimeField>::BigInt {
     element.to_base_prime_field_elements().next().unwrap_or_default().into_bigint()
 }
 
 /// A coarse measure of how small the numbers are of which `x` is a ratio: 0 for nearly every random element.
-fn simplicity<F: Field>(x: F) -> u64 {
+pub(crate) fn simplicity<F: Field>(x: F) -> u64 {
     largest_quotient_bits(F::BasePrimeField::MODULUS.as_ref(), first_coordinate(x).as_ref()) / 12
 }
 
@@ -138,12 +151,11 @@ fn quotients<F: Field>(echelon: &Echelon<F>) -> Vec<Quotient<F>> {
         for j in 1..free.len() {
             // In a GRS code this is the cross-ratio of four points, whatever the multipliers are.
             let (n, d) = (a[(0, 0)] * a[(1, j)], a[(0, j)] * a[(1, 0)]);
-            let (columns, sum) = ([pivots[0], pivots[1], free[0], free[j]], n * (n - d) + d * d);
+            let columns = [pivots[0], pivots[1], free[0], free[j]];
             if j == 1 {
                 add(Source::CrossRatio, &columns, [n, d]);
             }
-            // Its j-invariant is the same in any order of the four.
-            add(Source::FourPoints, &columns, [sum * sum * sum, (n * d * (n - d)).square()]);
+            add(Source::FourPoints, &columns, j_invariant(n, d));
         }
     }
     if a.rows() >= 3 && a.cols() >= 3 {

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use privlin::bounds::{converse_rows, converse_rows_knowing};
+use privlin::bounds::best_converse_rows;
 use privlin::{Dataset, Demand, Error, Field, Matrix, Params, Query, Scheme};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
@@ -21,7 +21,7 @@ pub enum SchemeLaw {
     /// A query's rows, and so its rank, are at most the scheme's `rows()`.
     Rows,
     /// `rows()` is not below the converse bound, which no private scheme beats. With side information the bound is
-    /// the weaker [`converse_rows_knowing`].
+    /// the one that [`best_converse_rows`] gives.
     Converse,
     /// A query fails for every demand with one error, or for none. It fails wherever `rows()` does, and elsewhere only
     /// as unsupported or for a field that is too small.
@@ -168,10 +168,7 @@ fn keeps_to_its_rows<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u
 
 fn respects_the_converse(scheme: &dyn Scheme, params: Params) -> Outcome<bool> {
     let Ok(rows) = scheme.rows(params) else { return Ok(false) };
-    let converse = match scheme.knowledge().messages() {
-        0 => converse_rows(params),
-        known => converse_rows_knowing(params, known),
-    };
+    let converse = best_converse_rows(params, scheme.knowledge().messages());
     require!(rows >= converse, "`rows()` is {rows}, and no private scheme downloads fewer than {converse}");
     Ok(true)
 }

@@ -1,57 +1,70 @@
 //! Recovery from answers that are right, missing or wrong.
 
-use privlin::servers::{MultiServerScheme, subsets};
+use privlin::servers::subsets;
 use privlin::{Answer, Coins, Dataset, Field, Matrix, Query};
 
-use super::{Outcome, random_matrix, text};
+use super::subject::{Asked, Recover, Shape, Subject};
+use super::{Outcome, demands, text};
 use crate::walk::rng;
 
-/// K and L. L may exceed K, since it must not show how many messages are used.
-const SHAPES: [(usize, usize); 6] = [(1, 1), (2, 3), (3, 1), (7, 2), (12, 5), (40, 3)];
+/// The shapes that are tried by default. L may exceed K, since it must not show how many messages are used.
+pub(super) const SHAPES: [Shape; 8] = [
+    Shape::new(1, 1),
+    Shape::new(2, 1),
+    Shape::new(2, 3),
+    Shape::new(3, 1),
+    Shape::new(7, 2),
+    Shape::new(9, 1),
+    Shape::new(12, 5),
+    Shape::new(40, 3),
+];
 const LENGTH: usize = 3;
 /// How many sets of servers are tried, of each size.
 const MOST_SETS: usize = 20;
 
 /// One exchange with honest servers.
-struct Round<F, Secret> {
+struct Round<'a, F> {
+    shape: Shape,
     data: Matrix<F>,
     queries: Vec<Query<F>>,
-    secret: Secret,
+    recover: Recover<'a, F>,
     answers: Vec<Option<Answer<F>>>,
     expected: Matrix<F>,
-    case: String,
 }
 
-fn play<F: Field, S: MultiServerScheme<F>>(
-    scheme: &S,
+fn random_matrix<F: Field>(rows: usize, cols: usize, coins: &mut dyn Coins) -> Matrix<F> {
+    Matrix::from_fn(rows, cols, |_, _| F::sample(coins))
+}
+
+fn play<'a, F: Field>(
+    subject: &'a dyn Subject<F>,
     demand: &Matrix<F>,
     coins: &mut dyn Coins,
-) -> privlin::Result<Round<F, S::Secret>> {
-    let data = random_matrix(demand.cols(), LENGTH, coins);
-    let (queries, secret) = scheme.queries(demand, coins)?;
-    let dataset = Dataset::new(data.clone())?;
-    let answers = queries.iter().map(|query| dataset.answer(query).map(Some)).collect::<Result<_, _>>()?;
-    let case = format!("K = {}, L = {}", demand.cols(), demand.rows());
-    Ok(Round { expected: demand.mul(&data)?, data, queries, secret, answers, case })
+) -> Outcome<Round<'a, F>> {
+    let shape = Shape::new(demand.cols(), demand.rows());
+    let Asked { queries, recover } = subject.ask(demand, coins)?;
+    let cut = demands::in_pieces(demand, subject.pieces(shape));
+    let data = random_matrix(cut.cols(), LENGTH, coins);
+    let dataset = Dataset::new(data.clone()).map_err(text)?;
+    let answers =
+        queries.iter().map(|query| dataset.answer(query).map(Some).map_err(text)).collect::<Outcome<_>>()?;
+    Ok(Round { shape, expected: cut.mul(&data).map_err(text)?, data, queries, recover, answers })
 }
 
-/// For each shape a full demand, one on a single message, and zero.
-fn demands<F: Field>(coins: &mut dyn Coins) -> Vec<Matrix<F>> {
-    let mut demands = Vec::new();
-    for (k, l) in SHAPES {
-        for used in [k, 1, 0] {
-            demands.push(Matrix::from_fn(l, k, |_, j| if j < used { F::sample(coins) } else { F::ZERO }));
-        }
-    }
-    demands
+/// For each shape, the demands of its first pairs. Where the scheme takes them, one is full, one sparse and one zero.
+fn demands<F: Field>(subject: &dyn Subject<F>, shapes: &[Shape], coins: &mut dyn Coins) -> Vec<Matrix<F>> {
+    let of_shape =
+        |&shape: &Shape| demands::pairs(subject.demands(shape), shape, coins).into_iter().take(2).flatten();
+    shapes.iter().flat_map(of_shape).collect()
 }
 
-pub(super) fn recovery<F: Field, S: MultiServerScheme<F>>(scheme: &S) -> Outcome {
-    let (servers, coins, mut tried) = (scheme.servers(), &mut rng(1), 0);
-    for demand in demands::<F>(coins) {
-        let Round { queries, secret, answers, expected, case, .. } =
-            play(scheme, &demand, coins).map_err(text)?;
-        let most = scheme.rows(demand.rows());
+pub(super) fn recovery<F: Field>(subject: &dyn Subject<F>, shapes: &[Shape], seed: u64) -> Outcome {
+    let servers = subject.servers();
+    let coins = &mut rng(seed);
+    let mut tried = 0;
+    for demand in demands(subject, shapes, coins) {
+        let Round { shape: case, queries, recover, answers, expected, .. } = play(subject, &demand, coins)?;
+        let most = subject.rows(case);
         if let Some(query) = queries.iter().find(|query| query.rows() > most) {
             return Err(format!("at {case} a query has {} rows, and the scheme states {most}", query.rows()));
         }
@@ -59,7 +72,7 @@ pub(super) fn recovery<F: Field, S: MultiServerScheme<F>>(scheme: &S) -> Outcome
             let mut answers = answers.clone();
             down.iter().for_each(|&server| answers[server] = None);
             let case = format!("at {case}, with the servers {down:?} down");
-            let recovered = scheme.recover(&secret, &answers).map_err(|error| format!("{case}: {error}"))?;
+            let recovered = recover(&answers).map_err(|error| format!("{case}: {error}"))?;
             if *recovered.matrix() != expected || !recovered.wrong().is_empty() {
                 return Err(format!("{case}, the result is wrong or an honest server is blamed"));
             }
@@ -95,19 +108,21 @@ impl Lie {
     }
 }
 
-pub(super) fn wrong_answers<F: Field, S: MultiServerScheme<F>>(scheme: &S) -> Outcome {
-    if !scheme.checks_answers() {
+pub(super) fn wrong_answers<F: Field>(subject: &dyn Subject<F>, shapes: &[Shape], seed: u64) -> Outcome {
+    if !subject.checks_answers() {
         return Ok("the scheme does not claim to check answers".into());
     }
     let lies: &[Lie] = match F::order().bits() > 30 {
         true => &[Lie::ExtraRow, Lie::OneEntry, Lie::OtherDataset],
         false => &[Lie::ExtraRow],
     };
-    let (servers, coins, mut tried) = (scheme.servers(), &mut rng(2), 0);
+    let servers = subject.servers();
+    let coins = &mut rng(!seed);
+    let mut tried = 0;
     let sets = (1..=servers.colluding()).flat_map(|size| subsets(servers.count(), size).take(MOST_SETS));
     let sets: Vec<Vec<usize>> = sets.collect();
-    for demand in demands::<F>(coins) {
-        let round = play(scheme, &demand, coins).map_err(text)?;
+    for demand in demands(subject, shapes, coins) {
+        let round = play(subject, &demand, coins)?;
         for (liars, &lie) in sets.iter().flat_map(|liars| lies.iter().map(move |lie| (liars, lie))) {
             let mut answers = round.answers.clone();
             for &liar in liars {
@@ -116,7 +131,7 @@ pub(super) fn wrong_answers<F: Field, S: MultiServerScheme<F>>(scheme: &S) -> Ou
             let changed: Vec<usize> =
                 (0..answers.len()).filter(|&i| answers[i] != round.answers[i]).collect();
             let outvoted = liars.len() <= servers.spare();
-            let fault = match scheme.recover(&round.secret, &answers) {
+            let fault = match (round.recover)(&answers) {
                 Ok(recovered) if *recovered.matrix() != round.expected => "the result is wrong".into(),
                 Ok(recovered) if outvoted && liars.len() == 1 && recovered.wrong() != changed => {
                     format!("the servers {:?} are blamed", recovered.wrong())
@@ -127,7 +142,7 @@ pub(super) fn wrong_answers<F: Field, S: MultiServerScheme<F>>(scheme: &S) -> Ou
                     continue;
                 }
             };
-            return Err(format!("at {}, when the servers {liars:?} lie ({lie:?}), {fault}", round.case));
+            return Err(format!("at {}, when the servers {liars:?} lie ({lie:?}), {fault}", round.shape));
         }
     }
     Ok(format!("{tried} lies, of the kinds {lies:?}"))

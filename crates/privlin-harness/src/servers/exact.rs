@@ -1,76 +1,146 @@
-//! The exact audit: the distribution of what each coalition sees, over every outcome of the client's coins.
+//! The exact audit: what each coalition sees, over every outcome of the client's coins, for every demand.
 
-use std::collections::BTreeMap;
+use std::hash::Hash;
 
-use privlin::servers::{Servers, subsets};
-use privlin::{Field, Matrix, Query, Ratio};
+use privlin::servers::subsets;
+use privlin::{Field, Matrix, Query};
 
-use super::{Ask, Outcome, shown};
-use crate::walk::{Probe, Walk};
+use super::report::ServersAudit;
+use super::subject::{Shape, Subject};
+use super::{Outcome, demands, shown};
+use crate::leakage::{Channel, Question};
+use crate::merge::{Bytes, Fraction, Merging, Steps};
+use crate::walk::{Probe, Walk, rng};
+use crate::{Method, Verdict};
 
-/// K and L.
-const SHAPES: [(usize, usize); 3] = [(2, 1), (3, 1), (2, 2)];
-/// The most outcomes that are walked for one shape, over all of its demands.
-const BUDGET: f64 = 200_000.0;
+/// The shapes that are audited by default.
+pub(super) const SHAPES: [Shape; 5] =
+    [Shape::new(2, 1), Shape::new(3, 1), Shape::new(2, 2), Shape::new(4, 1), Shape::new(3, 2)];
 
-/// The probability of each list of queries that a coalition can see.
-type Distribution<F> = BTreeMap<Vec<Query<F>>, Ratio<u128>>;
+const PROBES: u64 = 8;
 
-/// Audits each shape for all of its demands, if the budget allows. It says which shapes it did not reach.
-pub(super) fn audit<F: Field>(ask: Ask<'_, F>, servers: Servers) -> Outcome {
-    let coalitions: Vec<Vec<usize>> = subsets(servers.count(), servers.colluding()).collect();
-    let order = u64::try_from(F::order()).unwrap_or(u64::MAX);
-    let (mut reached, mut missed) = (Vec::new(), Vec::new());
-    for (k, l) in SHAPES {
-        let shape = format!("K = {k}, L = {l}");
-        let mut probe = Probe::new(0);
-        ask(&Matrix::from_fn(l, k, |_, _| F::ONE), &mut probe)?;
-        let demands = order.saturating_pow((k * l) as u32);
-        if probe.outcomes * demands as f64 > BUDGET {
-            missed.push(shape);
-            continue;
-        }
-        let demand = |number: u64| {
-            let digit = |place: usize| number / order.pow(place as u32) % order;
-            Matrix::from_fn(l, k, |i, j| F::nth(digit(i * k + j)).unwrap_or_default())
-        };
-        let expected = views(ask, &demand(0), &coalitions)?;
-        for other in (1..demands).map(demand) {
-            let found = views(ask, &other, &coalitions)?;
-            if let Some(at) = (0..coalitions.len()).find(|&at| found[at] != expected[at]) {
-                return Err(format!(
-                    "a leak, by the exact audit: the servers {:?} can tell the demand {} from {}",
-                    coalitions[at],
-                    shown(&other),
-                    shown(&demand(0))
-                ));
-            }
-        }
-        reached.push(format!("all {demands} demands of {shape}"));
-    }
-    Ok(match (reached.is_empty(), missed.is_empty()) {
-        (true, _) => "no exact audit, as there are too many outcomes".into(),
-        (_, true) => format!("exact for {}", reached.join(" and ")),
-        _ => format!("exact for {}, and not reached for {}", reached.join(" and "), missed.join(" and ")),
-    })
+/// Walks the outcomes of a scheme's coins, within a budget.
+pub(super) struct Walker<'a, F> {
+    subject: &'a dyn Subject<F>,
+    steps: Steps,
+    budget: u64,
+    walked: u64,
 }
 
-fn views<F: Field>(
-    ask: Ask<'_, F>,
-    demand: &Matrix<F>,
-    coalitions: &[Vec<usize>],
-) -> Outcome<Vec<Distribution<F>>> {
-    let (mut walk, mut views) = (Walk::new(), vec![Distribution::new(); coalitions.len()]);
-    for _ in 0..10 * BUDGET as usize {
-        let queries = ask(demand, &mut walk)?;
-        let odds = walk.odds().ok_or("the coins cannot be walked: the scheme has randomness of its own")?;
-        for (coalition, distribution) in coalitions.iter().zip(&mut views) {
-            let view = coalition.iter().map(|&server| queries[server].clone()).collect();
-            *distribution.entry(view).or_default() += Ratio::new_raw(1, odds);
+impl<'a, F: Field> Walker<'a, F> {
+    pub(super) fn new(subject: &'a dyn Subject<F>, budget: u64) -> Self {
+        Self { subject, steps: Steps::new((budget / 4).min(1 << 16)), budget, walked: 0 }
+    }
+
+    /// Whether `count` demands like this one seem to fit the budget, and the coins alone decide their queries.
+    pub(super) fn fits(&self, demand: &Matrix<F>, count: f64) -> Outcome<bool> {
+        let mut mean = 0.0;
+        for seed in 0..PROBES {
+            let mut probe = Merging::new(Probe::new(seed), &self.steps);
+            let first = self.subject.ask(demand, &mut probe)?.queries;
+            let again = self.subject.ask(demand, &mut Merging::new(Probe::new(seed), &self.steps))?.queries;
+            mean += probe.coins.outcomes / PROBES as f64;
+            if first != again || mean * count > self.budget as f64 {
+                return Ok(false);
+            }
         }
-        if !walk.advance() {
-            return Ok(views);
+        Ok(true)
+    }
+
+    /// Hands the queries of every outcome to `record`, with its probability. `false` if it could not finish.
+    pub(super) fn walk(
+        &mut self,
+        demand: &Matrix<F>,
+        record: &mut dyn FnMut(&[Query<F>], Fraction),
+    ) -> Outcome<bool> {
+        let mut coins = Merging::new(Walk::new(), &self.steps);
+        while self.walked < self.budget {
+            self.walked += 1;
+            let queries = self.subject.ask(demand, &mut coins)?.queries;
+            let Some(probability) = coins.probability() else { break };
+            record(&queries, probability);
+            if !coins.advance() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Audits every demand of a shape that the scheme takes. `prior` gives each its weight.
+pub(super) fn audit<F: Field>(
+    subject: &dyn Subject<F>,
+    shape: Shape,
+    budget: u64,
+    prior: &dyn Fn(&Matrix<F>) -> u64,
+) -> ServersAudit {
+    let mut walker = Walker::new(subject, budget);
+    let (verdict, evidence) = match judge(&mut walker, shape, prior) {
+        Ok(Some(audit)) => return audit,
+        Ok(None) => {
+            let reason =
+                format!("its outcomes do not fit the budget of {budget}, or its coins do not decide them");
+            (Verdict::Inconclusive, reason)
+        }
+        Err(refusal) => (Verdict::Leak, refusal),
+    };
+    ServersAudit::new(shape, Method::Exact, verdict, walker.walked, evidence)
+}
+
+/// `None` if the outcomes cannot be walked.
+fn judge<F: Field>(
+    walker: &mut Walker<'_, F>,
+    shape: Shape,
+    prior: &dyn Fn(&Matrix<F>) -> u64,
+) -> Outcome<Option<ServersAudit>> {
+    let kind = walker.subject.demands(shape);
+    let number = demands::number::<F>(kind, shape);
+    if number > walker.budget as f64
+        || !walker.fits(&demands::pairs(kind, shape, &mut rng(0))[0][1], number)?
+    {
+        return Ok(None);
+    }
+    let weighted = demands::all(kind, shape).into_iter().map(|demand| (prior(&demand), demand));
+    let (weights, demands): (Vec<u64>, Vec<Matrix<F>>) = weighted.filter(|&(weight, _)| weight > 0).unzip();
+    if demands.is_empty() {
+        let reason = "the prior gives no demand any weight".into();
+        return Ok(Some(ServersAudit::new(shape, Method::Exact, Verdict::Inconclusive, 0, reason)));
+    }
+
+    let servers = walker.subject.servers();
+    let coalitions: Vec<Vec<usize>> = subsets(servers.count(), servers.colluding()).collect();
+    let mut channels: Vec<Channel> = coalitions.iter().map(|_| Channel::default()).collect();
+    for (secret, demand) in demands.iter().enumerate() {
+        let is_finished = walker.walk(demand, &mut |queries, probability| {
+            for (coalition, channel) in coalitions.iter().zip(&mut channels) {
+                let mut view = Bytes::new();
+                for &server in coalition {
+                    queries[server].hash(&mut view);
+                }
+                channel.record(secret, view, probability);
+            }
+        })?;
+        if !is_finished {
+            return Ok(None);
         }
     }
-    Err(format!("the demand {} has far more outcomes than another of its shape", shown(demand)))
+
+    let evidence = format!("no coalition tells any of {} demands from another", demands.len());
+    let mut audit = ServersAudit::new(shape, Method::Exact, Verdict::Pass, walker.walked, evidence);
+    for (coalition, channel) in coalitions.iter().zip(channels) {
+        let measured = channel.measure(&weights, Question::Secret);
+        let is_worse = audit.leakage.as_ref().is_none_or(|so_far| measured.leakage.ratio() > so_far.ratio());
+        if let Some(worst) = measured.worst.filter(|_| is_worse) {
+            audit.verdict = Verdict::Leak;
+            audit.evidence = format!(
+                "the servers {coalition:?} can see the demand {} with probability {}, not {} ({})",
+                shown(&demands[worst.event]),
+                worst.posterior,
+                worst.prior,
+                measured.leakage
+            );
+        }
+        audit.leakage = audit.leakage.into_iter().chain([measured.leakage]).reduce(crate::Leakage::max);
+    }
+    Ok(Some(audit))
 }

@@ -1,21 +1,27 @@
 //! The laws of a scheme for several servers.
 
 mod answers;
+mod auditor;
+mod classifier;
+mod demands;
+mod download;
 mod exact;
+mod report;
 mod statistical;
+mod subject;
 
 use privlin::servers::MultiServerScheme;
-use privlin::{Coins, Field, Matrix, Query};
+use privlin::{Field, Matrix};
 
+pub use self::auditor::ServersAuditor;
+pub use self::classifier::ServersView;
+pub use self::report::ServersAudit;
 use crate::laws::Report;
 
 /// What was checked, or what went wrong.
 type Outcome<T = String> = Result<T, String>;
 
-/// A scheme's queries for a demand. The audits need no more of it, and so are compiled once for each field.
-type Ask<'a, F> = &'a dyn Fn(&Matrix<F>, &mut dyn Coins) -> Outcome<Vec<Query<F>>>;
-
-/// What a [`MultiServerScheme`] must do.
+/// What a [`MultiServerScheme`] must do, for the demands that it [takes](MultiServerScheme::demands).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ServersLaw {
@@ -27,30 +33,23 @@ pub enum ServersLaw {
     /// Every T servers together see one distribution, whatever the demand. The audit is exact where the outcomes
     /// are few enough to walk, which takes a field of a few elements, and statistical otherwise.
     Privacy,
+    /// If the scheme states a mean download, that is the mean: exactly where the outcomes are few enough to walk, and
+    /// otherwise within a stated margin.
+    Download,
 }
 
 impl ServersLaw {
-    /// Checks this law of a scheme.
+    /// Every law.
+    pub const ALL: &[Self] = &[Self::Recovery, Self::WrongAnswers, Self::Privacy, Self::Download];
+
+    /// Checks this law of a scheme, with the defaults of [`ServersAuditor`].
     pub fn check<F: Field, S: MultiServerScheme<F>>(self, scheme: &S) -> Report {
-        let servers = scheme.servers();
-        let ask: Ask<'_, F> = &|demand, coins| match scheme.queries(demand, coins) {
-            Ok((queries, _)) if queries.len() == servers.count() => Ok(queries),
-            Ok((queries, _)) => Err(format!("{} queries for {} servers", queries.len(), servers.count())),
-            Err(error) => Err(error.to_string()),
-        };
-        let outcome = match self {
-            Self::Recovery => answers::recovery(scheme),
-            Self::WrongAnswers => answers::wrong_answers(scheme),
-            Self::Privacy => exact::audit(ask, servers).and_then(|exact| {
-                let sampled = statistical::audit(ask, servers)?;
-                Ok(format!("{exact}; {sampled}"))
-            }),
-        };
-        Report::new(&self, outcome)
+        ServersAuditor::new(scheme).check(self)
     }
 }
 
-/// Makes a module `$name` with a test for each [`ServersLaw`].
+/// Makes a module `$name` with a test for each [`ServersLaw`]. An optional fourth argument is a function that adjusts
+/// the [`ServersAuditor`].
 ///
 /// ```
 /// use privlin::fields::Goldilocks as F;
@@ -62,11 +61,18 @@ impl ServersLaw {
 #[macro_export]
 macro_rules! test_servers {
     ($name:ident, $field:ty, $scheme:expr $(,)?) => {
+        $crate::test_servers!($name, $field, $scheme, |auditor| auditor);
+    };
+    ($name:ident, $field:ty, $scheme:expr, $adjust:expr $(,)?) => {
         $crate::__tests! {
-            $name, ServersLaw, |law| $crate::ServersLaw::check::<$field, _>(law, &$scheme);
+            $name, ServersLaw, |law| {
+                let adjust: fn($crate::ServersAuditor<'_, $field>) -> $crate::ServersAuditor<'_, $field> = $adjust;
+                adjust($crate::ServersAuditor::new(&$scheme)).check(law)
+            };
             recovers_the_demand: Recovery,
             is_not_misled_by_wrong_answers: WrongAnswers,
             hides_the_demand_from_every_coalition: Privacy,
+            downloads_the_mean_that_it_states: Download,
         }
     };
 }
@@ -75,11 +81,12 @@ fn text(error: privlin::Error) -> String {
     error.to_string()
 }
 
-fn random_matrix<F: Field>(rows: usize, cols: usize, coins: &mut dyn Coins) -> Matrix<F> {
-    Matrix::from_fn(rows, cols, |_, _| F::sample(coins))
-}
-
-/// A matrix on one line.
+/// A matrix on one line, cut short if it is long.
 fn shown<F: Field>(matrix: &Matrix<F>) -> String {
-    matrix.to_string().replace('\n', " ")
+    const MOST_CHARACTERS: usize = 60;
+    let text = matrix.to_string().replace('\n', " ");
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
 }

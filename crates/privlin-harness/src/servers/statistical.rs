@@ -1,100 +1,135 @@
-//! The statistical audit: a coin picks one of two demands, and each coalition learns to guess which.
-//!
-//! A guess is made from one feature of the coalition's queries, by what that feature's value went with before. If
-//! the queries are independent of the demand, every guess is right with probability ½.
-
-use std::collections::HashMap;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+//! The statistical audit: a coin picks one of two demands, and a [classifier](super::classifier) watches what each
+//! server and each coalition is sent.
 
 use privlin::servers::{Servers, subsets};
-use privlin::{Coins, Field, Matrix, Query};
+use privlin::{Coins, Field, Matrix};
 
-use super::{Ask, Outcome, random_matrix, text};
-use crate::evidence::Evidence;
+use super::classifier::{Attackers, Game, Observer, Threshold};
+use super::report::ServersAudit;
+use super::subject::{Shape, Subject};
+use super::{Outcome, demands, shown};
 use crate::walk::rng;
+use crate::{FALSE_ALARM_RATE, Method, Verdict};
 
-/// K and L.
-const SHAPES: [(usize, usize); 2] = [(16, 1), (48, 4)];
-const TRIALS: u64 = 200;
-const MOST_COALITIONS: usize = 20;
-const FEATURES: [&str; 7] = [
-    "the queries themselves",
-    "the blocks' messages and ranks",
-    "the places of zeros",
-    "the rank of all rows",
-    "how much of the first demand the rows span",
-    "how much of the second demand the rows span",
-    "the rank of the rows outside the first demand's support",
+/// The shapes that are audited by default. The first that the scheme takes for L = 1, and for L above 1, has a long run.
+pub(super) const SHAPES: [Shape; 10] = [
+    Shape::new(12, 1),
+    Shape::new(12, 3),
+    Shape::new(4, 1),
+    Shape::new(3, 1),
+    Shape::new(2, 1),
+    Shape::new(3, 4),    // L above K
+    Shape::new(40, 2),   // room for relations among the columns
+    Shape::new(40, 18),  // many rows
+    Shape::new(300, 1),  // more messages than a byte counts
+    Shape::new(1100, 2), // and than a buffer of 1,024 holds
 ];
 
-/// For one feature of one coalition: how much more often each value went with the second demand, and the hits.
-type Learner = (HashMap<u64, i64>, Evidence);
+/// The queries of a long run, which sees a slip in 1 query of 100.
+pub(super) const LONG: u64 = 15_000;
 
-pub(super) fn audit<F: Field>(ask: Ask<'_, F>, servers: Servers) -> Outcome {
-    let coins = &mut rng(3);
-    let coalitions: Vec<_> = subsets(servers.count(), servers.colluding()).take(MOST_COALITIONS).collect();
-    let fair = Evidence::new(0.5, SHAPES.len() * coalitions.len() * FEATURES.len());
-    for (k, l) in SHAPES {
-        // A few neighbours with weights of 1, and all the other messages with random ones.
-        let random = random_matrix::<F>(l, k, coins);
-        let demands = [
-            Matrix::from_fn(l, k, |i, j| if (i..l + 2).contains(&j) { F::ONE } else { F::ZERO }),
-            Matrix::from_fn(l, k, |i, j| if j < l + 2 { F::ZERO } else { random[(i, j)] }),
-        ];
-        let learners: Vec<Learner> = vec![(HashMap::new(), fair.clone()); FEATURES.len()];
-        let mut learners = vec![learners; coalitions.len()];
-        for _ in 0..TRIALS {
-            let second = coins.below(2) == 1;
-            let queries = ask(&demands[usize::from(second)], coins)?;
-            for (coalition, learners) in coalitions.iter().zip(&mut learners) {
-                let view: Vec<&Query<F>> = coalition.iter().map(|&server| &queries[server]).collect();
-                let values = features(&view, &demands).map_err(text)?;
-                for ((feature, value), (leanings, evidence)) in FEATURES.iter().zip(values).zip(learners) {
-                    let leaning = leanings.entry(value).or_default();
-                    evidence.record((*leaning > 0) == second);
-                    *leaning += if second { 1 } else { -1 };
-                    if evidence.is_alarming() {
-                        return Err(format!(
-                            "a leak, by the statistical audit: at K = {k}, L = {l} the servers {coalition:?} tell \
-                             two demands apart by {feature}, in {} of {} guesses",
-                            evidence.hits, evidence.guesses
-                        ));
-                    }
-                }
+/// The queries for every other pair of demands, which see a gross slip.
+pub(super) const SHORT: u64 = 250;
+
+/// A demand of more weights than this is tried in its first pairs only.
+const MANY_WEIGHTS: usize = 256;
+
+const MOST_COALITIONS: usize = 20;
+
+/// The most pairs of demands of one shape.
+const MOST_PAIRS: usize = 5;
+
+/// What one audit is given.
+pub(super) struct Plan<'a, F> {
+    pub(super) shape: Shape,
+    /// The queries for the first pair of demands.
+    pub(super) queries: u64,
+    pub(super) seed: u64,
+    /// How many audits share the false-alarm rate.
+    pub(super) among: usize,
+    pub(super) attackers: &'a Attackers<'a, F>,
+}
+
+/// Each server alone, and the largest coalitions. Of very many, it takes the runs of neighbours and then the first.
+fn observers(servers: Servers) -> Vec<Vec<usize>> {
+    let count = servers.count();
+    let size = servers.colluding();
+    let neighbours = (0..count).map(|first| {
+        let mut coalition: Vec<usize> = (first..first + size).map(|server| server % count).collect();
+        coalition.sort_unstable();
+        coalition
+    });
+    let mut observers: Vec<Vec<usize>> = subsets(count, 1).collect();
+    for coalition in neighbours.chain(subsets(count, size).take(MOST_COALITIONS)) {
+        if observers.len() < count + MOST_COALITIONS && !observers.contains(&coalition) {
+            observers.push(coalition);
+        }
+    }
+    observers
+}
+
+pub(super) fn audit<F: Field>(subject: &dyn Subject<F>, plan: &Plan<'_, F>) -> ServersAudit {
+    let shape = plan.shape;
+    let report = |verdict, queries, evidence| {
+        ServersAudit::new(shape, Method::Statistical, verdict, queries, evidence)
+    };
+    let observers = observers(subject.servers());
+    let threshold = Threshold::new(plan.among * MOST_PAIRS * observers.len());
+    let coins = &mut rng(plan.seed);
+    let mut pairs = demands::pairs::<F>(subject.demands(shape), shape, coins);
+    pairs.truncate(if shape.messages * shape.dimension > MANY_WEIGHTS { 2 } else { MOST_PAIRS });
+
+    let mut done = 0;
+    for (index, pair) in pairs.iter().enumerate() {
+        let cut = pair.each_ref().map(|demand| demands::in_pieces(demand, subject.pieces(shape)));
+        // The first two pairs have small weights against others, where a lattice has most to find.
+        let game = Game::new(cut, subject.servers().colluding(), index < 2, threshold, plan.attackers);
+        let queries = if index == 0 { plan.queries } else { plan.queries.min(SHORT) };
+        let mut observers: Vec<_> = observers.iter().map(|servers| Observer::new(&game, servers)).collect();
+        for _ in 0..queries {
+            done += 1;
+            if let Err(evidence) = play(subject, pair, &mut observers, coins) {
+                return report(Verdict::Leak, done, evidence);
             }
         }
     }
-    let visible = fair.smallest_visible(TRIALS).unwrap_or(1.0);
-    Ok(format!(
-        "statistical for {} coalitions at (K, L) = {SHAPES:?}, which would show a feature that tells two demands \
-         apart {:.0} times in 100",
-        coalitions.len(),
-        100.0 * visible
-    ))
-}
-
-/// The values of [`FEATURES`].
-fn features<F: Field>(view: &[&Query<F>], demands: &[Matrix<F>; 2]) -> privlin::Result<[u64; 7]> {
-    let matrices: Vec<Matrix<F>> = view.iter().map(|query| query.matrix()).collect();
-    let stacked = |extra: Option<&Matrix<F>>| {
-        let rows = matrices.iter().chain(extra).flat_map(|matrix| (0..matrix.rows()).map(|i| matrix.row(i)));
-        Matrix::<F>::from_rows(rows.map(|row| row.iter().copied()))
+    let Some(smallest_leak) = threshold.smallest_visible(plan.queries) else {
+        let reason = format!("{} queries are too few to be sure of seeing even a gross leak", plan.queries);
+        return report(Verdict::Inconclusive, done, reason);
     };
-    let rows = stacked(None)?;
-    let blocks = view.iter().flat_map(|query| query.blocks());
-    let outside: Vec<usize> = (0..rows.cols()).filter(|&j| demands[0][(0, j)].is_zero()).collect();
-    let rank = rows.rank();
-    Ok([
-        hash(view),
-        hash(blocks.map(|block| (block.messages(), block.rows())).collect::<Vec<_>>()),
-        hash(rows.entries().iter().map(F::is_zero).collect::<Vec<_>>()),
-        rank as u64,
-        (stacked(Some(&demands[0]))?.rank() - rank) as u64,
-        (stacked(Some(&demands[1]))?.rank() - rank) as u64,
-        rows.select_columns(&outside)?.rank() as u64,
-    ])
+    let evidence = format!(
+        "in {done} queries on {} pairs of demands, none of {} servers and coalitions told two apart; a slip in {:.1}% \
+         of the queries would have been seen 99 times in 100 (false-alarm rate {FALSE_ALARM_RATE:e})",
+        pairs.len(),
+        observers.len(),
+        (1000.0 * smallest_leak).ceil() / 10.0
+    );
+    ServersAudit { smallest_leak: Some(smallest_leak), ..report(Verdict::Pass, done, evidence) }
 }
 
-fn hash(value: impl Hash) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
+/// One toss of the coin. An error is the evidence of a leak.
+fn play<F: Field>(
+    subject: &dyn Subject<F>,
+    pair: &[Matrix<F>; 2],
+    observers: &mut [Observer<'_, F>],
+    coins: &mut dyn Coins,
+) -> Outcome<()> {
+    let asked = coins.below(2) as usize;
+    let queries = subject.ask(&pair[asked], coins)?.queries;
+    let matrices: Vec<Matrix<F>> = queries.iter().map(|query| query.matrix()).collect();
+    for observer in observers {
+        if let Some(alarm) = observer.observe(&queries, &matrices, asked) {
+            return Err(format!(
+                "the servers {:?} tell two demands apart by {}: one value came {} times with {} and {} times with {} \
+                 (false-alarm rate {FALSE_ALARM_RATE:e})",
+                observer.servers(),
+                alarm.feature,
+                alarm.counts[0],
+                shown(&pair[0]),
+                alarm.counts[1],
+                shown(&pair[1]),
+            ));
+        }
+    }
+    Ok(())
 }
