@@ -178,3 +178,11 @@ fn numbers_of_servers_that_cannot_work_are_refused() {
         shares(3, 1, 0).queries(&Matrix::<F3>::from_rows([[1]]).unwrap(), &mut StdRng::seed_from_u64(1));
     assert!(matches!(refused, Err(Error::FieldTooSmall { order: 3, needed: 4, .. })));
 }
+
+#[test]
+fn a_scheme_that_refuses_the_field_fails_with_its_error_and_is_no_leak() {
+    let scheme = shares(3, 1, 0);
+    let report = ServersLaw::Privacy.check::<F3, _>(&scheme);
+    assert!(!report.holds() && report.to_string().contains("at least 4 elements"), "{report}");
+    assert_eq!(ServersAuditor::<F3>::new(&scheme).exact(2, 1).verdict(), Verdict::Inconclusive);
+}

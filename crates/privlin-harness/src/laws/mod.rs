@@ -10,6 +10,7 @@ use std::fmt;
 pub use self::code::CodeLaw;
 pub use self::field::FieldLaw;
 pub use self::scheme::SchemeLaw;
+pub(crate) use self::scheme::is_refusal;
 use crate::audit::Audit;
 
 /// What was checked, or what went wrong.

@@ -189,7 +189,7 @@ fn refuses_evenly<F: Field>(subject: &Subject<'_, F>, params: Params, seed: u64)
 }
 
 /// Whether an error says that the parameters or the field do not suit, rather than that something went wrong.
-pub(super) fn is_refusal(error: &Error) -> bool {
+pub(crate) fn is_refusal(error: &Error) -> bool {
     matches!(
         error,
         Error::Unsupported { .. } | Error::FieldTooSmall { .. } | Error::FieldTooSmallForOuterCode { .. }

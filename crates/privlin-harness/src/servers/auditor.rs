@@ -6,7 +6,7 @@ use privlin::{Field, Matrix};
 use super::classifier::{Attackers, ServersView};
 use super::report::ServersAudit;
 use super::statistical::{LONG, Plan, SHORT};
-use super::subject::{Erased, Shape, Subject, shapes};
+use super::subject::{Erased, Shape, Shapes, Subject};
 use super::{Outcome, ServersLaw, answers, download, exact, statistical, text};
 use crate::{Method, Report, Verdict};
 
@@ -107,20 +107,33 @@ impl<'a, F: Field> ServersAuditor<'a, F> {
 
     /// Checks one law, at the harness's own choice of K and L and at each added [`case`](Self::case).
     pub fn check(&self, law: ServersLaw) -> Report {
+        Report::new(&law, F::self_check().map_err(text).and_then(|()| self.outcome(law)))
+    }
+
+    fn outcome(&self, law: ServersLaw) -> Outcome {
         let subject = &*self.subject;
-        let shapes = |usual: &[Shape]| shapes(subject, usual, &self.cases);
-        let outcome = F::self_check().map_err(text).and_then(|()| match law {
-            _ if shapes(&[]).is_empty() && shapes(&statistical::SHAPES).is_empty() => {
-                Err("it takes no demands at any K and L that were tried: add a case that it takes".into())
+        let usual: &[Shape] = match law {
+            ServersLaw::Recovery | ServersLaw::WrongAnswers => &answers::SHAPES,
+            ServersLaw::Download => &download::SHAPES,
+            ServersLaw::Privacy => &statistical::SHAPES,
+        };
+        let Shapes { taken, refused } = Shapes::new(subject, usual, &self.cases);
+        let refused =
+            refused.map_or(String::new(), |(shape, error)| format!("\nnot reached: {shape} ({error})"));
+        if taken.is_empty() {
+            return Err(format!(
+                "it takes no demands at any K and L that were tried: add a case that it takes{refused}"
+            ));
+        }
+        let checked = match law {
+            ServersLaw::Recovery => answers::recovery(subject, &taken, self.seed),
+            ServersLaw::WrongAnswers => answers::wrong_answers(subject, &taken, self.seed),
+            ServersLaw::Download => download::check(subject, &taken, self.outcomes, self.seed),
+            ServersLaw::Privacy => {
+                self.privacy(&Shapes::new(subject, &exact::SHAPES, &self.cases).taken, taken)
             }
-            ServersLaw::Recovery => answers::recovery(subject, &shapes(&answers::SHAPES), self.seed),
-            ServersLaw::WrongAnswers => answers::wrong_answers(subject, &shapes(&answers::SHAPES), self.seed),
-            ServersLaw::Download => {
-                download::check(subject, &shapes(&download::SHAPES), self.outcomes, self.seed)
-            }
-            ServersLaw::Privacy => self.privacy(&shapes(&exact::SHAPES), shapes(&statistical::SHAPES)),
-        });
-        Report::new(&law, outcome)
+        };
+        Ok(checked? + &refused)
     }
 
     /// The exact audits that fit, and statistical ones for the shapes that they leave open, up to the first leak.
@@ -174,7 +187,7 @@ impl<'a, F: Field> ServersAuditor<'a, F> {
             }
             _ if self.subject.pieces(shape) == 0 => "the scheme cuts a message into no pieces".into(),
             _ if method == Method::Statistical && has_nobody => "no attacker takes part".into(),
-            _ => return None,
+            _ => self.subject.refusal(shape)?.to_string(),
         };
         Some(ServersAudit::new(shape, method, Verdict::Inconclusive, 0, reason))
     }

@@ -3,9 +3,11 @@
 use std::fmt;
 
 use privlin::servers::{Demands, Fraction, MultiServerScheme, Recovered, Servers};
-use privlin::{Answer, Coins, Field, Matrix, Query};
+use privlin::{Answer, Coins, Error, Field, Matrix, Query};
 
-use super::{Outcome, shown};
+use super::{Outcome, demands, shown};
+use crate::laws::is_refusal;
+use crate::walk::rng;
 
 /// What the servers may know of a demand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +50,11 @@ pub(super) trait Subject<F> {
     /// `Unsupported` also where the scheme names a kind of demand of which this shape has none.
     fn demands(&self, shape: Shape) -> Demands;
 
-    /// The queries for a demand that the scheme says it takes. So a refusal is a fault.
+    /// The error with which it refuses several demands of a shape alike, if that says that the shape or the field does
+    /// not suit. Such a refusal tells nothing of the demand.
+    fn refusal(&self, shape: Shape) -> Option<Error>;
+
+    /// The queries for a demand that the scheme says it takes. So any other refusal is a fault.
     fn ask(&self, demand: &Matrix<F>, coins: &mut dyn Coins) -> Outcome<Asked<'_, F>>;
 }
 
@@ -86,6 +92,15 @@ impl<F: Field, S: MultiServerScheme<F>> Subject<F> for Erased<'_, S> {
         }
     }
 
+    fn refusal(&self, shape: Shape) -> Option<Error> {
+        let coins = &mut rng(0);
+        let pairs = demands::pairs::<F>(self.demands(shape), shape, coins);
+        let mut errors = pairs.iter().flatten().map(|demand| self.0.queries(demand, coins).err());
+        let first = errors.next()??;
+        let is_even = errors.all(|error| error.as_ref() == Some(&first));
+        (is_even && (is_refusal(&first) || matches!(first, Error::TooLarge { .. }))).then_some(first)
+    }
+
     fn ask(&self, demand: &Matrix<F>, coins: &mut dyn Coins) -> Outcome<Asked<'_, F>> {
         let shape = Shape::new(demand.cols(), demand.rows());
         let (queries, secret) = self.0.queries(demand, coins).map_err(|error| {
@@ -106,28 +121,40 @@ impl<F: Field, S: MultiServerScheme<F>> Subject<F> for Erased<'_, S> {
     }
 }
 
-/// Those of `shapes` that the scheme takes, without repeats.
-pub(super) fn taken<F>(subject: &dyn Subject<F>, shapes: impl IntoIterator<Item = Shape>) -> Vec<Shape> {
-    let mut taken = Vec::new();
-    for shape in shapes {
-        if subject.demands(shape) != Demands::Unsupported && !taken.contains(&shape) {
-            taken.push(shape);
+/// The shapes at which a law is checked.
+pub(super) struct Shapes {
+    pub(super) taken: Vec<Shape>,
+    /// The first shape that the scheme's `demands` include and its `queries` refuse, with the error.
+    pub(super) refused: Option<(Shape, Error)>,
+}
+
+impl Shapes {
+    /// The `usual` shapes that the scheme takes, or else its two smallest, and then the `added` ones.
+    pub(super) fn new<F>(subject: &dyn Subject<F>, usual: &[Shape], added: &[Shape]) -> Self {
+        let mut shapes = Self { taken: Vec::new(), refused: None };
+        for &shape in usual {
+            shapes.offer(subject, shape);
+        }
+        if shapes.taken.is_empty() {
+            for shape in (2..=24).flat_map(|k| (1..=3).map(move |l| Shape::new(k, l))) {
+                if shapes.taken.len() < 2 {
+                    shapes.offer(subject, shape);
+                }
+            }
+        }
+        for &shape in added {
+            shapes.offer(subject, shape);
+        }
+        shapes
+    }
+
+    fn offer<F>(&mut self, subject: &dyn Subject<F>, shape: Shape) {
+        if subject.demands(shape) == Demands::Unsupported || self.taken.contains(&shape) {
+            return;
+        }
+        match subject.refusal(shape) {
+            Some(error) => self.refused = self.refused.take().or(Some((shape, error))),
+            None => self.taken.push(shape),
         }
     }
-    taken
-}
-
-/// Every shape up to this K and L = 3, for a scheme that is made for few.
-fn shapes_up_to(messages: usize) -> impl Iterator<Item = Shape> {
-    (2..=messages).flat_map(|messages| (1..=3).map(move |dimension| Shape::new(messages, dimension)))
-}
-
-/// The `usual` shapes that the scheme takes, or else its two smallest, and then the `added` ones.
-pub(super) fn shapes<F>(subject: &dyn Subject<F>, usual: &[Shape], added: &[Shape]) -> Vec<Shape> {
-    let mut own = taken(subject, usual.iter().copied());
-    if own.is_empty() {
-        own = taken(subject, shapes_up_to(24));
-        own.truncate(2);
-    }
-    taken(subject, own.into_iter().chain(added.iter().copied()))
 }
