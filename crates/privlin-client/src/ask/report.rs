@@ -44,8 +44,8 @@ pub struct Report {
     pub(super) promise: Promise,
     /// Whether queries on record, other than those that the warnings name, may have given the choice away.
     pub(super) exposed: bool,
-    /// If the whole table is downloaded though the user did not ask for that, the way that would take more bytes.
-    pub(super) cheaper_than: Option<&'static str>,
+    /// Whether the whole table is downloaded because an encrypted query would take more bytes.
+    pub(super) replaces_encryption: bool,
     pub(super) warnings: Vec<Warning>,
     pub(super) faults: Vec<Fault>,
     pub(super) rows: usize,
@@ -68,7 +68,7 @@ impl Report {
             dimension,
             promise: Promise::Whole,
             exposed: false,
-            cheaper_than: None,
+            replaces_encryption: false,
             warnings: client.warnings.clone(),
             faults: client.faults(),
             rows: 0,
@@ -169,10 +169,12 @@ impl Report {
                  setting, for any choice and weights, assuming that ring-LWE is hard{}",
                 if is_warned { ", but see the warning" } else { "" }
             ),
+            Promise::Whole if self.replaces_encryption => format!(
+                "all {messages} are downloaded, which takes fewer bytes than an encrypted query, and shows nothing \
+                 of the choice or the weights"
+            ),
             Promise::Whole => format!(
-                "all {messages} are downloaded, so this query shows nothing of the choice or the weights{}",
-                self.cheaper_than
-                    .map_or(String::new(), |way| format!(", but that it takes fewer bytes than {way}"))
+                "all {messages} are downloaded, so this query shows nothing of the choice or the weights"
             ),
             Promise::Shares { servers } => {
                 let n = servers.count();

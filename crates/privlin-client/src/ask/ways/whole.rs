@@ -35,7 +35,7 @@ impl Whole {
     /// Has the report say that encryption was asked for, and would have taken more bytes.
     #[cfg(feature = "encrypt")]
     pub fn in_place_of_encryption(mut self, plan: &SealedPlan<'_>) -> Self {
-        self.report.cheaper_than = Some("an encrypted query");
+        self.report.replaces_encryption = true;
         // The number of outputs went into that comparison.
         self.report
             .warnings

@@ -112,7 +112,6 @@ fn build(
 
     let mut report = Report::new(client, plan, rows.len());
     report.promise = choice.promise;
-    report.cheaper_than = Some("sets");
     report.exposed = choice.exposed;
     report.add_request(request.request());
     report.answer_bytes = prices.answer(&choice.placement);
