@@ -23,7 +23,7 @@ def table() -> pd.DataFrame:
 def test_a_search_over_all_columns_is_hidden_and_keeps_no_state(
     table: pd.DataFrame, server: privlin.Server, state: Path
 ) -> None:
-    wanted = table.iloc[7] / 127
+    wanted = table.iloc[7] / 127 + 0.001
     client = privlin.connect(server.url, strict=True)
     with pytest.raises(privlin.PrivacyError, match=r"no choice to hide.*encrypt=True"):
         client.query(wanted)

@@ -66,7 +66,8 @@ class Remote:
 
 @final
 class Client:
-    is_several: bool
+    @property
+    def is_several(self) -> bool: ...
     @staticmethod
     def of_servers(servers: Sequence[Remote], options: _Options) -> Client: ...
     @staticmethod
