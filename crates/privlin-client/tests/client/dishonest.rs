@@ -121,7 +121,7 @@ impl Source for Server {
 /// A table with a missing cell in some columns. Its kind decides whether it has several planes or rounded columns.
 fn table(kind: usize, rng: &mut StdRng) -> Service {
     let mut cell = |row: usize, column: usize| match kind {
-        _ if row == 1 && column % 5 == 0 => "NA".to_owned(),
+        _ if row == 1 && column.is_multiple_of(5) => "NA".to_owned(),
         0 => rng.gen_range(-127..=127).to_string(),
         1 => format!("{:.4}", rng.gen_range(-30.0..30.0)),
         _ => format!("{}e{}", rng.gen_range(1000..9999), [-12, -3, 0, 20][column % 4]),
@@ -143,7 +143,7 @@ fn varied_weights(rng: &mut StdRng) -> Vec<Weights> {
                 1 => rng.gen_range(-1.0..1.0),
                 2 => f64::from(rng.gen_range(1..10_000_000)) * 10f64.powi(rng.gen_range(-20..0)),
                 // The second output is all zeros.
-                _ => f64::from(u8::from(at % 2 == 0)) * 1e30,
+                _ => f64::from(u8::from(at.is_multiple_of(2))) * 1e30,
             };
             let values: Vec<f64> = (0..2 * size).map(&mut weight).collect();
             all.push(Weights::new(&chosen, ["u", "v"], &values).unwrap());
