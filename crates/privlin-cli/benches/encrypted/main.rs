@@ -31,7 +31,7 @@ const CASES: [Case; 5] = [
     Case { name: "int8", cells: Cells::Int8, messages: 4000, length: 25_000, outputs: &[1, 4] },
     Case { name: "int8 embeddings", cells: Cells::Int8, messages: 384, length: 100_000, outputs: &[1] },
     Case { name: "20-bit prices", cells: Cells::Prices, messages: 5000, length: 5000, outputs: &[1] },
-    Case { name: "float32 embeddings", cells: Cells::Float32, messages: 384, length: 50_000, outputs: &[1] },
+    Case { name: "float32 embeddings", cells: Cells::Float32, messages: 384, length: 25_000, outputs: &[1] },
 ];
 
 /// Writes weights for every column.
@@ -47,11 +47,18 @@ fn write_weights(folder: &Path, messages: usize, outputs: usize) -> Result<PathB
     Ok(path)
 }
 
-/// The run in which the server took its median time.
-fn median(server: &mut Server, weights: &Path, flags: &[&str]) -> Result<Cost> {
-    let mut costs = (0..RUNS).map(|_| server.query(weights, flags)).collect::<Result<Vec<_>>>()?;
-    costs.sort_by(|a, b| a.server_seconds.total_cmp(&b.server_seconds));
-    Ok(costs.swap_remove(RUNS / 2))
+/// For each server, the run in which it took its median time. They take turns, as a machine's speed drifts.
+fn medians(mut servers: [&mut Server; 2], weights: &Path, flags: &[&str]) -> Result<[Cost; 2]> {
+    let mut costs = [Vec::new(), Vec::new()];
+    for _ in 0..RUNS {
+        for (server, costs) in servers.iter_mut().zip(&mut costs) {
+            costs.push(server.query(weights, flags)?);
+        }
+    }
+    Ok(costs.map(|mut costs| {
+        costs.sort_by(|a, b| a.server_seconds.total_cmp(&b.server_seconds));
+        costs.swap_remove(RUNS / 2)
+    }))
 }
 
 fn measure(case: &Case, folder: &Path) -> Result<()> {
@@ -61,13 +68,12 @@ fn measure(case: &Case, folder: &Path) -> Result<()> {
     for &outputs in case.outputs {
         let weights = write_weights(folder, file.messages, outputs)?;
         for (digits, flags) in [("4", SHORT), ("default", &[])] {
-            let one = median(&mut Server::start(&file.path, 1)?, &weights, flags)?;
             let mut server = Server::start(&file.path, 2)?;
             let idle = server.memory("VmRSS")?;
             server.reset_peak()?;
             server.query(&weights, flags)?;
             let added = server.memory("VmHWM")? - idle;
-            let two = median(&mut server, &weights, flags)?;
+            let [one, two] = medians([&mut Server::start(&file.path, 1)?, &mut server], &weights, flags)?;
             let plain = file.plain_seconds(server.request(&weights, flags)?)?;
 
             let bytes = one.bytes as f64;
@@ -95,12 +101,10 @@ fn measure(case: &Case, folder: &Path) -> Result<()> {
 
 /// The server's time for ten times the positions, over its time for one.
 fn growth(folder: &Path) -> Result<f64> {
-    let seconds = |length| -> Result<f64> {
-        let file = File::write(folder, Cells::Int8, 1000, length)?;
-        let weights = write_weights(folder, file.messages, 1)?;
-        Ok(median(&mut Server::start(&file.path, 1)?, &weights, SHORT)?.server_seconds)
-    };
-    Ok(seconds(500_000)? / seconds(50_000)?)
+    let serve = |length| Server::start(&File::write(folder, Cells::Int8, 1000, length)?.path, 1);
+    let weights = write_weights(folder, 1000, 1)?;
+    let [short, long] = medians([&mut serve(30_000)?, &mut serve(300_000)?], &weights, SHORT)?;
+    Ok(long.server_seconds / short.server_seconds)
 }
 
 fn main() -> Result<()> {
@@ -116,7 +120,7 @@ fn main() -> Result<()> {
     }
     if "growth".contains(&filter) {
         println!(
-            "\nFrom N = 50,000 to 500,000, int8 with K = 1000 takes {:.1} times as long.",
+            "\nFrom N = 30,000 to 300,000, int8 with K = 1000 takes {:.1} times as long.",
             growth(folder.path())?
         );
     }
