@@ -1,7 +1,7 @@
 //! What an encrypted query costs, through the real server and client, beside the table and the plain server.
 //!
-//! `cargo bench -p privlin-cli --bench encrypted` takes a few minutes and 2 GB. A further word, as in `-- int8`, keeps
-//! to the tables whose names have it.
+//! `cargo bench -p privlin-cli --bench encrypted` takes ten minutes and 2 GB. After `--`, a word such as `int8` keeps to
+//! the tables whose names have it, and `--short` leaves out the default precision.
 
 mod served;
 mod tables;
@@ -15,7 +15,7 @@ use privlin::rand::{Rng, SeedableRng, rngs::StdRng};
 use self::served::{Cost, Server};
 use self::tables::{Cells, File};
 
-const RUNS: usize = 5;
+const RUNS: usize = 7;
 const SHORT: &[&str] = &["--weights-digits", "4"];
 
 struct Case {
@@ -47,10 +47,19 @@ fn write_weights(folder: &Path, messages: usize, outputs: usize) -> Result<PathB
     Ok(path)
 }
 
-/// For each server, the run in which it took its median time. They take turns, as a machine's speed drifts.
-fn medians(mut servers: [&mut Server; 2], weights: &Path, flags: &[&str]) -> Result<[Cost; 2]> {
+/// For each server, the run in which it took its median time. They take turns, as a machine's speed drifts, and
+/// `between` gets every other turn too.
+fn medians(
+    mut servers: [&mut Server; 2],
+    weights: &Path,
+    flags: &[&str],
+    mut between: impl FnMut() -> Result<()>,
+) -> Result<[Cost; 2]> {
     let mut costs = [Vec::new(), Vec::new()];
-    for _ in 0..RUNS {
+    for run in 0..RUNS {
+        if run % 2 == 1 {
+            between()?;
+        }
         for (server, costs) in servers.iter_mut().zip(&mut costs) {
             costs.push(server.query(weights, flags)?);
         }
@@ -61,20 +70,25 @@ fn medians(mut servers: [&mut Server; 2], weights: &Path, flags: &[&str]) -> Res
     }))
 }
 
-fn measure(case: &Case, folder: &Path) -> Result<()> {
+fn measure(case: &Case, precisions: &[(&str, &[&str])], folder: &Path) -> Result<()> {
     let file = File::write(folder, case.cells, case.messages, case.length)?;
     let packed = file.packed_bytes as f64;
     let gzipped = file.gzipped_bytes()? as f64;
     for &outputs in case.outputs {
         let weights = write_weights(folder, file.messages, outputs)?;
-        for (digits, flags) in [("4", SHORT), ("default", &[])] {
+        for &(digits, flags) in precisions {
             let mut server = Server::start(&file.path, 2)?;
             let idle = server.memory("VmRSS")?;
             server.reset_peak()?;
             server.query(&weights, flags)?;
             let added = server.memory("VmHWM")? - idle;
-            let [one, two] = medians([&mut Server::start(&file.path, 1)?, &mut server], &weights, flags)?;
-            let plain = file.plain_seconds(server.request(&weights, flags)?)?;
+            let request = server.request(&weights, flags)?;
+            let mut plain = Vec::new();
+            let run_plain = || file.plain_seconds(request.clone()).map(|seconds| plain.push(seconds));
+            let [one, two] =
+                medians([&mut Server::start(&file.path, 1)?, &mut server], &weights, flags, run_plain)?;
+            plain.sort_by(f64::total_cmp);
+            let plain = plain[plain.len() / 2];
 
             let bytes = one.bytes as f64;
             // The speed of link at which the bytes saved take as long as the computing does.
@@ -103,12 +117,16 @@ fn measure(case: &Case, folder: &Path) -> Result<()> {
 fn growth(folder: &Path) -> Result<f64> {
     let serve = |length| Server::start(&File::write(folder, Cells::Int8, 1000, length)?.path, 1);
     let weights = write_weights(folder, 1000, 1)?;
-    let [short, long] = medians([&mut serve(30_000)?, &mut serve(300_000)?], &weights, SHORT)?;
+    let [short, long] = medians([&mut serve(30_000)?, &mut serve(300_000)?], &weights, SHORT, || Ok(()))?;
     Ok(long.server_seconds / short.server_seconds)
 }
 
 fn main() -> Result<()> {
     let filter = std::env::args().skip(1).find(|word| !word.starts_with("--")).unwrap_or_default();
+    let mut precisions = vec![("4", SHORT)];
+    if !std::env::args().any(|word| word == "--short") {
+        precisions.push(("default", &[]));
+    }
     let folder = tempfile::tempdir()?;
     println!(
         "| table, K × N | L | digits | MB | ÷ packed | ÷ gzipped | M cells/s | ÷ plain | 2 threads ÷ 1 | MB added \
@@ -116,7 +134,7 @@ fn main() -> Result<()> {
         "|--:".repeat(12)
     );
     for case in CASES.iter().filter(|case| case.name.contains(&filter)) {
-        measure(case, folder.path())?;
+        measure(case, &precisions, folder.path())?;
     }
     if "growth".contains(&filter) {
         println!(

@@ -1,7 +1,7 @@
 //! Waiting for several servers at once, so that no one of them can hold the client.
 //!
 //! Once enough have replied, the others get a deadline. Nothing here knows the weights or looks into a reply, so
-//! when the client hangs up depends on the servers alone.
+//! the deadline depends on the servers alone.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -162,7 +162,7 @@ impl<'a> Prepared<'a> {
             report.answer_bytes += answers.iter().flatten().flatten().map(Download::received).sum::<u64>();
             // Whether the answers of several servers fit together does not depend on the weights.
             let recovered = self.way.recover(&self.plan, answers);
-            if recovered.is_ok() || !gathering.need_another() {
+            if !(recovered.as_ref().is_err_and(Error::another_answer_may_mend) && gathering.need_another()) {
                 break recovered;
             }
         };
@@ -172,9 +172,9 @@ impl<'a> Prepared<'a> {
         self.check_means()?;
         let layout = self.way.layout();
         drop(self.way);
-        let products = recovered.map_err(Error::or_own_trouble).map(|recovered| {
+        let products = recovered.map_err(Error::or_own_trouble).and_then(|recovered| {
             report.faults = recovered.faults;
-            recovered.products
+            (recovered.products)()
         });
         Ok(Outcome { results: self.plan.results(layout, products)?, report })
     }

@@ -39,6 +39,15 @@ impl Fault {
 }
 
 impl Error {
+    /// Whether it is only that too few of several servers have answered alike.
+    pub(crate) fn another_answer_may_mend(&self) -> bool {
+        match self {
+            Self::Servers { faults, .. } => !faults.iter().any(Fault::is_own),
+            Self::Protocol(cause) => matches!(cause, privlin::Error::AnswersDisagree { .. }),
+            _ => false,
+        }
+    }
+
     /// This error, or the one behind it if servers were left out for trouble on the client's own machine. No spare
     /// would help with that. Nothing else may hold the faults' errors any more.
     pub(crate) fn or_own_trouble(self) -> Self {

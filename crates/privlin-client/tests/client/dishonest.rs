@@ -255,6 +255,14 @@ fn a_file_whose_outputs_the_table_must_decide_gets_a_warning_and_one_that_it_tur
         query(",u,v\nc1,1,2\nc2,3,4\nc3,5,6\n").unwrap().report().query_bytes()
     );
 
+    // The pause before a download of the whole table counts the fewer of a file's rows and columns, beyond four.
+    let whole_warnings = |names: usize| {
+        let rows = String::from_iter((0..names).map(|at| format!("c{at}{}\n", ",1".repeat(9))));
+        let file = weights(&format!(",q,r,s,t,u,v,x,y,z\n{rows}"));
+        alone.prepare(&file, &QueryOptions::default().whole(true)).unwrap().report().warnings().to_vec()
+    };
+    assert_eq!([4, 6, 9].map(whole_warnings), [vec![], vec![Warning::EitherWay], vec![]]);
+
     // Without labels, the first column is a name too, and the three do not fit in the two rows of short weights.
     let unlabelled = weights("c1,c2,c3\n101,1,2\n102,3,4\n103,5,6\n104,7,8\n").digits(NonZeroU32::new(4));
     let error = client.query(&unlabelled, &QueryOptions::default()).unwrap_err().to_string();

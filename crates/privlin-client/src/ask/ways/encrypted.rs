@@ -149,10 +149,8 @@ impl Way for Encrypted {
             other => not_open(other),
         })?;
         let into_rows = |plane: Vec<i128>| plane.chunks(table.length()).map(<[i128]>::to_vec).collect();
-        Ok(Recovered {
-            products: Products::of_integers(planes.into_iter().map(into_rows).collect()).unchecked(),
-            faults: Vec::new(),
-        })
+        let products = Products::of_integers(planes.into_iter().map(into_rows).collect());
+        Ok(Recovered::of_one_server(products.unchecked()))
     }
 }
 

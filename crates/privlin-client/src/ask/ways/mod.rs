@@ -61,9 +61,16 @@ pub(super) trait Way: Send + Sync {
 
 /// What a way makes of the answers.
 pub(super) struct Recovered {
-    pub products: Products,
+    /// Gives the products. It is called once no server is connected, since its time depends on their values.
+    pub products: Box<dyn FnOnce() -> Result<Products>>,
     /// The servers that did not contribute.
     pub faults: Vec<Fault>,
+}
+
+impl Recovered {
+    fn of_one_server(products: Products) -> Self {
+        Self { products: Box::new(|| Ok(products)), faults: Vec::new() }
+    }
 }
 
 /// What is being asked, of whom, and how.

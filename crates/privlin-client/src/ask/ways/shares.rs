@@ -138,10 +138,15 @@ impl<F: TableField> Way for Shared<'_, F> {
         faults.extend(recovered.wrong().iter().map(|&at| members[at].fault(Arc::clone(&outvoted))));
 
         let length = table.length();
-        let plane =
-            |at: usize| Matrix::try_from_fn(rows, length, |i, j| recovered.matrix()[(i, at * length + j)]);
-        let planes = (0..table.planes().len()).map(plane).collect::<privlin::Result<Vec<_>>>()?;
-        Ok(Recovered { products: Products::of_matrices::<F>(planes).unchecked(), faults })
+        let planes = table.planes().len();
+        let products = move || {
+            let plane = |at: usize| {
+                Matrix::try_from_fn(rows, length, |i, j| recovered.matrix()[(i, at * length + j)])
+            };
+            let planes = (0..planes).map(plane).collect::<privlin::Result<Vec<_>>>()?;
+            Ok(Products::of_matrices::<F>(planes).unchecked())
+        };
+        Ok(Recovered { products: Box::new(products), faults })
     }
 }
 

@@ -1,13 +1,13 @@
 //! Downloading every message from one server, which shows nothing. The client applies the weights itself.
 
-use privlin_table::{RowLayout, SealedPlan};
+use privlin_table::{Products, RowLayout, SealedPlan};
 
 use super::{Answers, Recovered, Way, only_answer};
 use crate::ask::client::Client;
 use crate::ask::memory;
 use crate::ask::pause::{Pause, Work};
 use crate::ask::report::Report;
-use crate::protocol::{Error, PlacedRequest, Placement, Request, Result};
+use crate::protocol::{Error, PlacedRequest, Placement, Request, Result, Warning};
 
 /// The pause allows for at least so many outputs, of two rows each, so that it is the same for most queries.
 const FEWEST_OUTPUTS: usize = 4;
@@ -22,6 +22,9 @@ impl Whole {
     pub fn new(client: &Client, plan: &SealedPlan<'_>, pause: Pause) -> Result<Self> {
         let messages = plan.table().messages();
         let mut report = Report::new(client, plan, plan.height(RowLayout::Minimal));
+        // Of a file that could run either way, the pause may count the names and not the outputs.
+        let pause_may_show_names = plan.outputs_depend_on_names() && plan.fewest_outputs() > FEWEST_OUTPUTS;
+        report.warnings.extend(pause_may_show_names.then_some(Warning::EitherWay));
         if client.is_watched() {
             let rows = 2 * plan.fewest_outputs().max(FEWEST_OUTPUTS);
             pause.finish(&Work { messages, rows, steps: 0 });
@@ -37,9 +40,9 @@ impl Whole {
     pub fn in_place_of_encryption(mut self, plan: &SealedPlan<'_>) -> Self {
         self.report.replaces_encryption = true;
         // The number of outputs went into that comparison.
-        self.report
-            .warnings
-            .extend(plan.outputs_depend_on_names().then_some(crate::protocol::Warning::EitherWay));
+        if plan.outputs_depend_on_names() && !self.report.warnings.contains(&Warning::EitherWay) {
+            self.report.warnings.push(Warning::EitherWay);
+        }
         self
     }
 }
@@ -58,21 +61,20 @@ impl Way for Whole {
     }
 
     fn recover(&mut self, plan: &SealedPlan<'_>, answers: Answers) -> Result<Recovered> {
-        let recovered = recover(&*self.request, plan, answers)?;
-        Ok(Recovered { products: recovered.products.unchecked(), ..recovered })
+        Ok(Recovered::of_one_server(products(&*self.request, plan, answers)?.unchecked()))
     }
 }
 
 /// Finds the plan's products in the one server's answer to `request`, whose blocks hold the chosen messages.
-pub(super) fn recover(
+pub(super) fn products(
     request: &dyn PlacedRequest,
     plan: &SealedPlan<'_>,
     answers: Answers,
-) -> Result<Recovered> {
+) -> Result<Products> {
     let answer = only_answer(answers)?;
     let support = plan.positions().iter().copied().collect::<Option<_>>().ok_or(Error::NotCovered)?;
     let rows = plan.rows(RowLayout::Minimal);
     let table = plan.table();
     memory::check_results(table, rows.len(), rows.len() as u128 * memory::row_of_elements(table))?;
-    Ok(Recovered { products: request.products(support, &rows, answer)?, faults: Vec::new() })
+    request.products(support, &rows, answer)
 }

@@ -8,6 +8,7 @@ use super::split::IntegerRow;
 use super::sums::Term;
 use crate::model::description::{Description, Plane};
 use crate::model::error::{Cause, Result};
+use crate::model::limits::check_room;
 use crate::model::results::Results;
 use crate::weigh::weights::{Chosen, Weights};
 
@@ -57,6 +58,13 @@ impl<'a> Finisher<'a> {
         let planes = self.table.planes();
         let is_complete = products.planes.len() >= planes.len();
         let unseen = if is_complete { Bound::default() } else { Bound::half_of(planes[0].unit()) };
+
+        if let Arrangement::Messages(_) = arrangement {
+            // The outputs then have more rows than were downloaded, and the caller has made room only for those.
+            let rows: usize = integers.outputs.iter().map(|output| output.split.rows.len()).sum();
+            let values = (((rows + 2) * planes.len()) as u64).saturating_mul(self.table.length() as u64);
+            check_room(values.saturating_mul(size_of::<i128>() as u64), "the results")?;
+        }
 
         let mut terms: Vec<Vec<Term>> = self.outputs.iter().map(|_| Vec::new()).collect();
         for (plane, rows) in planes.iter().zip(products.planes) {

@@ -167,6 +167,6 @@ impl Way for KeptSets<'_> {
     }
 
     fn recover(&mut self, plan: &SealedPlan<'_>, answers: Answers) -> Result<Recovered> {
-        whole::recover(&*self.request, plan, answers)
+        whole::products(&*self.request, plan, answers).map(Recovered::of_one_server)
     }
 }
