@@ -1,6 +1,6 @@
 //! What an encrypted query costs, through the real server and client, beside the table and the plain server.
 //!
-//! `cargo bench -p privlin-cli --bench encrypted` takes ten minutes and 2 GB. After `--`, a word such as `int8` keeps to
+//! `cargo bench -p privlin-cli --bench encrypted` takes six minutes and 2 GB. After `--`, a word such as `int8` keeps to
 //! the tables whose names have it, and `--short` leaves out the default precision.
 
 mod served;
@@ -15,7 +15,6 @@ use privlin::rand::{Rng, SeedableRng, rngs::StdRng};
 use self::served::{Cost, Server};
 use self::tables::{Cells, File};
 
-const RUNS: usize = 7;
 const SHORT: &[&str] = &["--weights-digits", "4"];
 
 struct Case {
@@ -56,7 +55,9 @@ fn medians(
     mut between: impl FnMut() -> Result<()>,
 ) -> Result<[Cost; 2]> {
     let mut costs = [Vec::new(), Vec::new()];
-    for run in 0..RUNS {
+    // Queries at the default precision are the slow ones.
+    let runs = if flags == SHORT { 7 } else { 3 };
+    for run in 0..runs {
         if run % 2 == 1 {
             between()?;
         }
@@ -66,7 +67,7 @@ fn medians(
     }
     Ok(costs.map(|mut costs| {
         costs.sort_by(|a, b| a.server_seconds.total_cmp(&b.server_seconds));
-        costs.swap_remove(RUNS / 2)
+        costs.swap_remove(runs / 2)
     }))
 }
 

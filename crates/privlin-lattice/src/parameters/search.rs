@@ -7,7 +7,7 @@ use crate::digits::signed_bits;
 use crate::{Cost, Limits, Shape};
 
 /// So many steps of the server's work are as dear as one byte on the wire.
-const STEPS_PER_BYTE: u128 = 1250;
+const STEPS_PER_BYTE: u128 = 800;
 /// Moduli are tried up to so many bits above the least. More bits let the special prime be smaller, and the answer.
 const SPARE_BITS: u32 = 8;
 /// Planes are not cut into layers of fewer bits.
