@@ -12,10 +12,9 @@
 
 #[cfg(feature = "encrypt")]
 mod encrypted;
-#[cfg(not(feature = "encrypt"))]
-#[path = "no_encryption.rs"]
-mod encrypted;
 mod kept_sets;
+#[cfg(not(feature = "encrypt"))]
+mod no_encryption;
 mod offered;
 mod shares;
 mod whole;
@@ -25,6 +24,8 @@ use rand::rngs::StdRng;
 
 use self::kept_sets::KeptSets;
 pub use self::kept_sets::{State, Version1Query};
+#[cfg(not(feature = "encrypt"))]
+use self::no_encryption as encrypted;
 pub use self::offered::OfferedWay;
 pub(super) use self::offered::offered;
 use self::shares::Shared;
