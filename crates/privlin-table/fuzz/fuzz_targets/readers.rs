@@ -14,10 +14,16 @@ fn table(bytes: &[u8], options: &Options) {
     let json = serde_json::to_vec(description).unwrap();
     assert_eq!(&serde_json::from_slice::<Description>(&json).unwrap(), description);
     let plan = Weights::mean(description.names().last()).resolve(description).unwrap();
-    let results = match &table.planes()[0] {
-        Data::Goldilocks(dataset) => plan.results(&dataset.select(plan.support()).unwrap()),
-        Data::Mersenne127(dataset) => plan.results(&dataset.select(plan.support()).unwrap()),
-    };
+    let mut small = Vec::new();
+    let mut large = Vec::new();
+    for plane in table.planes() {
+        match plane {
+            Data::Goldilocks(dataset) => small.push(dataset.select(plan.support()).unwrap()),
+            Data::Mersenne127(dataset) => large.push(dataset.select(plan.support()).unwrap()),
+        }
+    }
+    let results =
+        if large.is_empty() { plan.results_of_planes(&small) } else { plan.results_of_planes(&large) };
     results.unwrap().write_csv(std::io::sink()).unwrap();
 }
 
