@@ -124,7 +124,9 @@ fn table(kind: usize, rng: &mut StdRng) -> Service {
         _ if row == 1 && column.is_multiple_of(5) => "NA".to_owned(),
         0 => rng.gen_range(-127..=127).to_string(),
         1 => format!("{:.4}", rng.gen_range(-30.0..30.0)),
-        _ => format!("{}e{}", rng.gen_range(1000..9999), [-12, -3, 0, 20][column % 4]),
+        2 => format!("{}e{}", rng.gen_range(1000..9999), [-12, -3, 0, 20][column % 4]),
+        // One plane, in which each column is rounded to a unit of its own.
+        _ => format!("{}e{}", rng.gen_range(100_000..999_999), [-6, 0][column % 2]),
     };
     let rows = (0..3).map(|row| Vec::from_iter((0..COLUMNS).map(|column| cell(row, column))).join(","));
     let file = format!("{}\n{}\n", names(0..COLUMNS).join(","), Vec::from_iter(rows).join("\n"));
@@ -174,23 +176,27 @@ fn ask(servers: &[Server], spare: usize, weights: &Weights) -> (Vec<Vec<Seen>>, 
 #[test]
 fn whatever_a_server_does_it_records_the_same_for_all_weights_and_lowers_no_precision() {
     let (mut sent, mut answered) = (0, 0);
-    for seed in 0..60 {
+    // The bits of the seed go through every kind of table, version, number of spares and rule for missing cells: first
+    // with a version as the only lie, and then with others at random.
+    for seed in 0..64 {
+        let bit = |at: u32| (seed as usize >> at) & 1;
+        let lies_further = bit(5) == 1;
         let rng = &mut StdRng::seed_from_u64(seed);
         let service = table(seed as usize % 4, rng);
-        let spare = rng.gen_range(0..2);
+        let spare = bit(3);
         let honest = vec![Server::honest(&service); 2 + spare];
 
         // An edit counts only if all servers make it, as where one party gives them the table.
         let edits = [Edit::Least("1e-30"), Edit::Least("1e25"), Edit::Rename(4), Edit::Rename(COLUMNS)];
-        let edit = if seed % 3 == 0 { *edits.choose(rng).unwrap() } else { Edit::None };
+        let edit = if lies_further && rng.r#gen() { *edits.choose(rng).unwrap() } else { Edit::None };
         let mut servers = Vec::from_iter(honest.iter().map(|_| Server { edit, ..Server::honest(&service) }));
         let liar = servers.choose_mut(rng).unwrap();
-        liar.version = rng.gen_range(1..=2);
-        liar.reply = *[Reply::Honest, Reply::Honest, Reply::Refuse, Reply::BreakOff, Reply::Garble]
-            .choose(rng)
-            .unwrap();
+        liar.version = 1 + bit(2) as u32;
+        if lies_further {
+            liar.reply = *[Reply::Honest, Reply::Refuse, Reply::BreakOff, Reply::Garble].choose(rng).unwrap();
+        }
 
-        let if_missing = *[IfMissing::Empty, IfMissing::Mean].choose(rng).unwrap();
+        let if_missing = [IfMissing::Empty, IfMissing::Mean][bit(4)];
         let digits = NonZeroU32::new(*[0, 0, 4, 15].choose(rng).unwrap());
         let ignore_unknown = rng.r#gen();
         let mut first = None;
@@ -204,9 +210,11 @@ fn whatever_a_server_does_it_records_the_same_for_all_weights_and_lowers_no_prec
             assert_eq!(first.get_or_insert_with(|| record.clone()), &record, "seed {seed}: {weights:?}");
             if let Some((results, bounds)) = results {
                 // Version 1 does not tell the table's range, so the client may keep more digits than it needs.
+                // On a rounded table, a smaller bound would be a false one.
                 let (right, right_bounds) = ask(&honest, spare, &weights).1.unwrap();
-                let is_finer =
-                    bounds != right_bounds && bounds.iter().zip(&right_bounds).all(|(a, b)| a <= b);
+                let is_finer = seed % 4 < 2
+                    && bounds != right_bounds
+                    && bounds.iter().zip(&right_bounds).all(|(a, b)| a <= b);
                 assert!(is_finer || (results, bounds) == (right, right_bounds), "seed {seed}: {weights:?}");
                 answered += 1;
             }
